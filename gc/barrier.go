@@ -35,11 +35,18 @@ func (h *Heap) QuickStore(slot Slot, v Value) bool {
 
 // store is the write barrier.
 func (h *Heap) store(slot Slot, v Value) {
-	if h.suspended && h.full.tracksStores() && !h.isYoung(uintptr(slot)) {
-		h.full.stored = append(h.full.stored, uintptr(slot))
+	if h.suspended {
+		h.noteStore(uintptr(slot))
 	}
 	if !h.QuickStore(slot, v) {
 		h.remember(uintptr(slot), v)
+	}
+}
+
+// noteStore tells a suspended collection of a slot that it may have passed already.
+func (h *Heap) noteStore(slot uintptr) {
+	if h.full.tracksStores() && !h.isYoung(slot) {
+		h.full.stored = append(h.full.stored, slot)
 	}
 }
 
@@ -67,11 +74,10 @@ func (h *Heap) NoteRemembered(n int) {
 	}
 }
 
-// overflowRemembered keeps one long builtin from growing the set without end. Past
-// a size in proportion to the heap, scanning all old objects is no more work.
+// overflowRemembered keeps one long builtin from growing the set without end.
 func (h *Heap) overflowRemembered() {
 	h.setDue()
-	if len(h.remembered) > 4*maxRemembered+h.old.objectBytes()/512 && h.full.phase == idle {
+	if len(h.remembered) > 4*maxRemembered {
 		h.rememberedLost = true
 		h.remembered = h.remembered[:0]
 	}

@@ -8,7 +8,7 @@ import "math/bits"
 //
 // A set bit says that its word is part of an object, so the bits are both the
 // marks of a full collection and the map of the holes. A block starts at a
-// multiple of blockBytes, unless it is one of a heap's few starters.
+// multiple of blockBytes, unless unalignedBlocks lists it.
 type block struct {
 	words []Value
 	used  int // bytes whose bits are set

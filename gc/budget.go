@@ -123,22 +123,30 @@ func (h *Heap) NewBuffer(n int) []Value {
 	return words
 }
 
-// GrowBuffer moves a buffer to one of at least n words. Only the difference must
-// fit in the budget, so that a full machine can still compile a little more.
+// ResizeBuffer moves the used words of a buffer to one of at least n. It panics with Exhausted unless both fit.
+func (h *Heap) ResizeBuffer(old []Value, used, n int) []Value {
+	bytes := roundSize(n * WordBytes)
+	h.require(bytes)
+	return h.moveBuffer(old, used, bytes)
+}
+
+// GrowBuffer is ResizeBuffer for all of the words. Only the difference must fit
+// in the budget, so that a full machine can still compile a little more.
 func (h *Heap) GrowBuffer(old []Value, n int) []Value {
 	bytes := roundToPages(n * WordBytes)
 	h.require(bytes - len(old)*WordBytes)
-	words := h.take(bytes, false)
-	h.draw(bytes)
-	copy(words, old)
-	h.FreeBuffer(old)
-	return words
+	return h.moveBuffer(old, len(old), bytes)
 }
 
-// FreeBuffer gives back what NewBuffer returned.
-func (h *Heap) FreeBuffer(words []Value) {
-	h.draw(-len(words) * WordBytes)
-	h.pages.release(words)
+func (h *Heap) moveBuffer(old []Value, used, bytes int) []Value {
+	words := h.pages.remap(old, bytes)
+	if words == nil {
+		words = h.take(bytes, false)
+		copy(words, old[:used])
+		h.pages.release(old)
+	}
+	h.draw(bytes - len(old)*WordBytes)
+	return words
 }
 
 // take panics with Exhausted if the system has no memory. A collection cannot be

@@ -9,7 +9,9 @@ type phase uint8
 
 const (
 	idle phase = iota
+	clearing
 	marking
+	pruning // the weak tables
 	sweeping
 	compacting
 	trimming
@@ -18,10 +20,10 @@ const (
 // fullCollection is the state of one that is under way.
 type fullCollection struct {
 	phase phase
-	// grey lists the regions that the phase has yet to scan, and cursor is its next block.
-	grey   []region
-	cursor int
-	// stored lists the old slots that were assigned while it was suspended.
+	// grey lists the regions that the phase has yet to scan. The cursors are its next block and large object.
+	grey                []region
+	cursor, largeCursor int
+	// stored lists the old slots and pins that were assigned while it was suspended.
 	stored []uintptr
 	// wastedBytes is the room in holes that was still unused when it began.
 	wastedBytes int
@@ -52,23 +54,41 @@ func (f *fullCollection) noteNew(r region) {
 func (h *Heap) Collect(full bool) bool {
 	start, before := time.Now(), h.stats.FullCollections
 	h.collecting, h.sliceEnd = true, h.stats.Scanned+sliceWords
+	if h.tablesChanged {
+		h.restartTables()
+	}
 	// What was marked before an interruption may have died since.
-	stale := h.full.phase != idle
+	stale := h.full.phase > clearing
 	h.thorough = h.thorough || full && !stale
 	h.suspended = !h.advance()
 	if stale && !h.suspended && (full || !h.fits()) {
 		h.thorough = true
 		h.suspended = !h.advance()
 	}
-	h.collecting, h.due = false, h.suspended
+	h.collecting, h.due, h.tablesChanged = false, h.suspended, false
 	if !h.suspended {
 		h.stats.Collections++
 	}
 	pause := time.Since(start)
 	h.stats.Time += pause
 	h.stats.LongestPause = max(h.stats.LongestPause, pause)
-	h.handles.releaseDead()
+	for h.handles.releaseSome() {
+		if h.interrupted() {
+			h.suspended, h.due = true, true
+			break
+		}
+	}
 	return h.suspended || h.stats.FullCollections == before || h.fits()
+}
+
+// restartTables takes a suspended collection back to the start of what depends on the tables.
+func (h *Heap) restartTables() {
+	switch f := &h.full; f.phase {
+	case marking, pruning:
+		*f = fullCollection{phase: clearing, wastedBytes: f.wastedBytes}
+	case compacting:
+		h.abandonBatch()
+	}
 }
 
 // Suspended reports whether the last Collect was interrupted.
@@ -82,36 +102,65 @@ func (h *Heap) sliceEnded() bool {
 		return false
 	}
 	h.sliceEnd = h.stats.Scanned + sliceWords
-	return !h.uninterruptible && h.client.Interrupted()
+	return h.interrupted()
 }
+
+func (h *Heap) interrupted() bool { return !h.uninterruptible && h.client.Interrupted() }
+
+// inSlices repeats a step until it finds no work left. It reports false if it was interrupted.
+func (h *Heap) inSlices(step func() bool) bool {
+	for step() {
+		if h.sliceEnded() {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *fullCollection) enter(p phase) { f.phase, f.cursor, f.largeCursor = p, 0, 0 }
 
 // advance does what is due, and reports false if it was interrupted.
 func (h *Heap) advance() bool {
-	if !h.pruneUnscanned() {
-		return false
+	if h.shouldTenure() {
+		h.tenureNursery()
 	}
 	filled, work := h.next-h.young > h.youngBytes/2, h.stats.Scanned
 	h.collectYoung()
 	if filled {
 		h.adaptNursery((h.stats.Scanned - work) * WordBytes)
 	}
-	f, resumed := &h.full, h.full.phase == marking
+	f := &h.full
 	if f.phase == idle {
 		if h.checkGrowth(); !h.fullDue && !h.thorough && (!filled || !h.isTiny()) {
 			return true
 		}
-		f.wastedBytes = h.old.holeBytes()
-		h.startMarking()
+		f.wastedBytes, f.phase = h.old.holeBytes(), clearing
 	}
 	h.old.closeAllocators()
-	if f.phase == marking {
-		if !h.markAll(resumed) {
+	if f.phase == clearing {
+		if h.old.resetAllocators(); !h.inSlices(h.clearSomeMarks) {
 			return false
 		}
-		f.phase = sweeping
+		h.startTables()
+		f.enter(marking)
+	}
+	if f.phase == marking {
+		if !h.markAll() {
+			return false
+		}
+		f.enter(pruning)
+	}
+	if f.phase == pruning {
+		t := h.startTrace(markMode)
+		if !h.inSlices(func() bool { return h.sweepSomeTables(t) }) {
+			return false
+		}
+		h.handles.fullAt = 2 * h.handles.live
+		h.tellSampler(t)
+		f.enter(sweeping)
 	}
 	if f.phase == sweeping {
-		if !h.sweepBlocks() {
+		if !h.inSlices(h.sweepSome) {
 			return false
 		}
 		h.stats.Live = h.old.objectBytes()
@@ -129,7 +178,7 @@ func (h *Heap) advance() bool {
 		f.spareBytes, f.phase = h.planFullCollection(), trimming
 	}
 	for h.pages.trimSome(f.spareBytes) {
-		if !h.uninterruptible && h.client.Interrupted() {
+		if h.interrupted() {
 			return false
 		}
 	}
@@ -140,7 +189,7 @@ func (h *Heap) advance() bool {
 
 // finishCollection completes a suspended collection, whatever the client says.
 func (h *Heap) finishCollection() {
-	if h.full.phase != idle {
+	if h.suspended {
 		h.uninterruptible = true
 		h.Collect(false)
 		h.uninterruptible = false

@@ -5,10 +5,10 @@ import (
 	"slices"
 )
 
-// Compaction empties the sparsest blocks, a batch at a time. One pass over the
-// old space lists the slots that refer into each block of the batch. Then a few
-// blocks at a time are evacuated, and those slots and the roots updated, so that
-// no reference to a moved object outlives a slice.
+// Compaction empties the sparsest blocks, a batch at a time. One pass over the old
+// space and the tables lists the slots that refer into each block of the batch. Then a
+// few blocks at a time are evacuated, and those slots and the other roots updated, so
+// that no reference to a moved object outlives a slice.
 
 const (
 	// groupBytes bounds the work of evacuating one group of blocks.
@@ -38,12 +38,11 @@ type compaction struct {
 	evacuated int
 	// leavingBytes is the size of the blocks that are yet to go.
 	leavingBytes int
-	// largeCursor is the next large object to search, as fullCollection.cursor is the next block.
-	largeCursor int
-	// frames has a bit for each aligned span of blockBytes, modulo its size, that a block of the batch is in.
-	frames   [64]uint64
-	slab     []Value
-	slabUsed int
+	filter       spanFilter // of the batch
+	slab         []Value
+	slabUsed     int
+	// note is noteReferrer for a slot that is in no block of the batch.
+	note func(*Value)
 }
 
 // chooseCandidates picks the sparsest blocks whose holes come to the goal, or all of them.
@@ -63,7 +62,7 @@ func (h *Heap) chooseCandidates(goal int, all bool) {
 		gain += b.holeBytes()
 		c.leavingBytes += b.size()
 	}
-	if !all && (len(c.waiting) < 2 || gain < c.waiting[0].size()) { // the copies would need as many blocks
+	if !all && (len(c.waiting) == 0 || gain < min(c.waiting[0].size(), blockBytes)) { // the copies would need as many blocks
 		*c = compaction{}
 	}
 }
@@ -98,49 +97,51 @@ func (h *Heap) startBatch() bool {
 		return false
 	}
 	if c.slab == nil { // an eighth of the heap keeps within the resident bound, in at most eight passes
-		enough := h.old.objectBytes() + (len(c.waiting)+1)*referrerChunk*WordBytes
+		enough := h.old.objectBytes() + f.rootBytes + (len(c.waiting)+1)*referrerChunk*WordBytes
 		if c.slab = h.pages.take(roundSize(min(2*enough, max(enough/8, 4<<20))), false); c.slab == nil {
 			return false
 		}
+		c.note = func(slot *Value) { h.noteReferrer(slot, 0) }
 	}
 	count := 0
-	clear(c.frames[:])
+	clear(c.filter[:])
 	for room := len(c.slab) * WordBytes; count < min(len(c.waiting), maxBatch) && room > 0; count++ {
 		b := c.waiting[count]
 		b.evacuation = evacuation{leaving: true, number: count + 1}
 		room -= b.used + referrerChunk*WordBytes
-		for _, address := range [...]uintptr{b.base(), b.end() - 1} {
-			bits, bit := c.frameOf(address)
-			*bits |= bit
-		}
+		c.filter.add(regionOf(b.words))
 	}
 	c.batch, c.waiting = c.waiting[:count], c.waiting[count:]
-	c.evacuated, c.slabUsed, c.largeCursor, f.cursor, f.grey = 0, 0, 0, 0, nil
+	c.evacuated, c.slabUsed, f.grey = 0, 0, nil
+	f.enter(compacting)
+	h.startTables()
 	return true
 }
 
-func (c *compaction) frameOf(address uintptr) (*uint64, uint64) {
-	frame := address / blockBytes
-	return &c.frames[frame/64%uintptr(len(c.frames))], 1 << (frame % 64)
+// abandonBatch puts back what is left of the batch, whose lists of referrers are out of date.
+func (h *Heap) abandonBatch() {
+	c := &h.full.compaction
+	left := slices.DeleteFunc(c.batch, func(b *block) bool { return !b.leaving })
+	for _, b := range left {
+		b.leaving = false
+	}
+	c.waiting, c.batch, c.evacuated, h.full.stored = slices.Concat(left, c.waiting), nil, 0, nil
 }
 
 // mayHold reports false for most values that are not in a block of the batch, without reading the object.
-func (c *compaction) mayHold(v Value) bool {
-	bits, bit := c.frameOf(uintptr(v))
-	return *bits&bit != 0 && v.IsPointer()
-}
+func (c *compaction) mayHold(v Value) bool { return c.filter.mayHold(uintptr(v)) && v.IsPointer() }
 
-// findSomeReferrers searches a little more of the old space, and reports whether there was any left.
+// findSomeReferrers searches a little more of the old space or the tables, and reports whether there was any left.
 func (h *Heap) findSomeReferrers() bool {
 	s, f, c := &h.old, &h.full, &h.full.compaction
 	switch {
 	case len(f.grey) > 0:
-		h.scanChunk(&f.grey, func(slot *Value) { h.noteReferrer(slot, 0) }, nil)
+		h.scanChunk(&f.grey, c.note, nil)
 	case c.evacuated > 0:
 		return false
-	case c.largeCursor < len(s.large):
-		f.grey = append(f.grey, largeRegion(s.large[c.largeCursor]))
-		c.largeCursor++
+	case f.largeCursor < len(s.large):
+		f.grey = append(f.grey, largeRegion(s.large[f.largeCursor]))
+		f.largeCursor++
 	case f.cursor < len(s.blocks):
 		b := s.blocks[f.cursor]
 		if f.cursor++; b != nil {
@@ -154,7 +155,7 @@ func (h *Heap) findSomeReferrers() bool {
 			h.stats.Scanned += b.used / WordBytes
 		}
 	default:
-		return false
+		return h.inspectSomeTables(c.note)
 	}
 	return true
 }
@@ -162,7 +163,7 @@ func (h *Heap) findSomeReferrers() bool {
 // noteReferrer lists a slot, of the block with the given number, if it refers into another of the batch.
 func (h *Heap) noteReferrer(slot *Value, source int) {
 	c := &h.full.compaction
-	if v := *slot; !c.mayHold(v) || isLarge(v) {
+	if v := *slot; !c.mayHold(v) || h.old.isLarge(v) {
 		return
 	}
 	b := h.old.blockOf(slot.address())
@@ -189,9 +190,9 @@ func (h *Heap) keepInPlace(b *block) {
 
 // evacuateGroup moves the objects out of the next few blocks of the batch.
 func (h *Heap) evacuateGroup() {
-	s, f, c := &h.old, &h.full, &h.full.compaction
-	// Each group costs a pass over the roots, and its copies need room before its blocks are freed.
-	allowance := min(max(groupBytes, 2*f.rootBytes), max(h.budget.Room()/2, blockBytes))
+	s, c := &h.old, &h.full.compaction
+	// The copies need room before the blocks are freed.
+	allowance := min(groupBytes, max(h.budget.Room()/2, blockBytes))
 	var group []*block
 	for ; c.evacuated < len(c.batch) && allowance > 0; c.evacuated++ {
 		if b := c.batch[c.evacuated]; b.leaving {
@@ -208,7 +209,9 @@ func (h *Heap) evacuateGroup() {
 		h.updateReferrers(b, update)
 		h.moveIdentities(b.identities)
 	}
-	h.tellSampler(h.inspectRoots(update, nil))
+	t := h.startInspection(update)
+	h.client.TraceRoots(t)
+	h.tellSampler(t)
 	s.closeAllocators()
 	for _, r := range s.unscanned {
 		eachPointer(r, r.bytes(), func(slot *Value) {

@@ -45,6 +45,7 @@ type handleTable struct {
 func (h *Heap) NewHandle(r Resource) Value {
 	v := h.Raw(KindHandle, WordBytes)
 	h.Charge(handleBytes)
+	h.NoteTablesChanged()
 	t := &h.handles
 	index := len(t.entries)
 	if last := len(t.free) - 1; last >= 0 {
@@ -89,31 +90,26 @@ func (h *Heap) EachResource(visit func(Resource)) {
 	}
 }
 
-func (t *handleTable) sweep(tracer *Tracer) {
-	if tracer.Full {
-		for i := range t.entries {
-			t.sweepEntry(tracer, i)
-		}
-		t.fullAt = 2 * t.live
-		tracer.rootBytes += len(t.entries) * WordBytes
-		tracer.heap.stats.Scanned += len(t.entries)
-	} else {
-		for _, i := range t.young {
-			t.sweepEntry(tracer, i)
-		}
+func (t *handleTable) sweepYoung(tracer *Tracer) {
+	for _, i := range t.young {
+		t.sweepEntry(tracer, i)
 	}
-	if tracer.IsCollection() {
-		t.young = t.young[:0]
+	t.young = t.young[:0]
+}
+
+// sweepChunk returns where the next chunk starts.
+func (t *handleTable) sweepChunk(tracer *Tracer, from int) int {
+	end := min(from+ChunkWords, len(t.entries))
+	for i := from; i < end; i++ {
+		t.sweepEntry(tracer, i)
 	}
+	tracer.countRoots(end - from)
+	return end
 }
 
 func (t *handleTable) sweepEntry(tracer *Tracer, i int) {
 	entry := &t.entries[i]
-	if entry.resource == nil {
-		return
-	}
-	var alive bool
-	if entry.object, alive = tracer.Survivor(entry.object); !alive {
+	if entry.resource != nil && !tracer.Survives(&entry.object) {
 		t.dead = append(t.dead, entry.resource)
 		t.count(entry.resource, -1)
 		*entry = handle{}
@@ -122,12 +118,14 @@ func (t *handleTable) sweepEntry(tracer *Tracer, i int) {
 	}
 }
 
-func (t *handleTable) releaseDead() {
-	for len(t.dead) > 0 {
+// releaseSome releases a few dead resources, and reports whether more are left.
+func (t *handleTable) releaseSome() bool {
+	for i := 0; i < 2*maxYoungHandles && len(t.dead) > 0; i++ {
 		r := t.dead[0]
 		t.dead[0], t.dead = nil, t.dead[1:]
 		r.Release()
 	}
+	return len(t.dead) > 0
 }
 
 func (t *handleTable) closeAll() {
@@ -137,7 +135,8 @@ func (t *handleTable) closeAll() {
 		}
 	}
 	t.entries = nil
-	t.releaseDead()
+	for t.releaseSome() {
+	}
 }
 
 func (t *handleTable) clone() handleTable {

@@ -6,6 +6,9 @@ import "github.com/shadowlisp/shadowlisp/gc"
 type owner struct {
 	gc.Heap
 	roots []gc.Value
+	// The first tabled of them are a table, of which a step visits one.
+	tabled, next int
+	changedWords int
 	// anchors counts the calls of TraceAnchor for each name.
 	anchors map[gc.Value]int
 	// slices, if not 0, counts down the slices until a collection is interrupted.
@@ -18,10 +21,32 @@ func newOwner(budget *gc.Budget) *owner {
 	return o
 }
 
-func (o *owner) CollectionDue()          {}
-func (o *owner) TraceRoots(t *gc.Tracer) { t.VisitAll(o.roots) }
-func (o *owner) Sweep(*gc.Tracer)        {}
-func (o *owner) RootBytes() int          { return len(o.roots) * gc.WordBytes }
+func (o *owner) CollectionDue()              {}
+func (o *owner) RootBytes() int              { return len(o.roots) * gc.WordBytes }
+func (o *owner) ChangedWords() int           { return o.changedWords }
+func (o *owner) StartTables()                { o.next = 0 }
+func (o *owner) SweepTables(*gc.Tracer) bool { return false }
+
+func (o *owner) TraceRoots(t *gc.Tracer) {
+	if t.VisitAll(o.roots[o.tabled:]); !t.Full {
+		t.VisitAll(o.roots[:o.tabled])
+	}
+}
+
+func (o *owner) TraceTables(t *gc.Tracer) bool {
+	if o.next == o.tabled {
+		return false
+	}
+	t.Visit(&o.roots[o.next])
+	o.next++
+	return true
+}
+
+func (o *owner) setRoot(i int, v gc.Value) {
+	if o.roots[i] = v; i < o.tabled {
+		o.NoteTablesChanged()
+	}
+}
 
 func (o *owner) Interrupted() bool {
 	o.slices--

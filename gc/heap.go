@@ -20,14 +20,22 @@ type Client interface {
 	Interrupted() bool
 	// RootBytes estimates what a full trace visits outside the heap.
 	RootBytes() int
-	// TraceRoots passes each root to t, once. Unless t.Full, roots that have
-	// not changed since the last collection may be left out.
+	// ChangedWords estimates what a minor collection would visit there.
+	ChangedWords() int
+	// TraceRoots passes t the few roots that are in no table. Unless t.Full, it also
+	// passes those in tables that have changed since the last collection.
 	TraceRoots(t *Tracer)
-	// TraceAnchor traces what the first field of a live anchor object names.
-	// It is called in full traces only, at least once for each object.
+
+	// StartTables begins a full trace, which may leave another unfinished.
+	StartTables()
+	// TraceTables visits about ChunkWords of the strong tables, and reports whether there were any left.
+	TraceTables(t *Tracer) bool
+	// TraceAnchor keeps what the first field of a live anchor object names, and may leave
+	// more for TraceTables. It is called at least once for each such object that is marked.
 	TraceAnchor(t *Tracer, kind Kind, name Value)
-	// Sweep ends a full trace: what it did not reach is dead.
-	Sweep(t *Tracer)
+	// SweepTables is TraceTables for the weak tables, which come last. In a collection it
+	// frees what was not reached. In another trace it visits all that they hold.
+	SweepTables(t *Tracer) bool
 }
 
 // Heap is one machine's memory. It must not be copied after Init.
@@ -36,13 +44,13 @@ type Heap struct {
 	young       uintptr // the nursery's address
 	youngBytes  uintptr
 	remembered  []uintptr
-	// rememberedLost says that the set overflowed, so the next minor collection scans all old objects.
+	// rememberedLost says that the set overflowed, so the next minor collection tenures the nursery.
 	rememberedLost bool
 
 	// Stress is for tests: a full collection moves every object that is not large, in the shortest slices.
 	Stress bool
 
-	nursery []Value
+	nursery []Value // it has a block's shape, so that it can become one
 	old     oldSpace
 	pages   *pages
 	client  Client
@@ -59,8 +67,10 @@ type Heap struct {
 	uninterruptible bool
 	sliceEnd        int // a count of Stats.Scanned
 	full            fullCollection
+	walk            tableWalk
+	tablesChanged   bool // since the collection was suspended
 
-	symbols    symbolTable
+	symbols    SymbolMap[struct{}]
 	handles    handleTable
 	pins       pinTable
 	identities identityTable
@@ -100,7 +110,7 @@ func FreeWith[T any](h *Heap, owner *T) {
 func (h *Heap) Close() {
 	h.handles.closeAll()
 	h.stats = h.Stats()
-	if len(h.nursery)*WordBytes == firstNurseryBytes {
+	if h.nurseryBytes() == firstNurseryBytes {
 		leave(h.nursery)
 	}
 	h.pages.releaseAll()

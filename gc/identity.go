@@ -32,6 +32,7 @@ func (h *Heap) identify(v Value, assign bool, note uint8) uint64 {
 		h.identities.last++
 		id = h.identities.last | uint64(note)<<noteShift
 		h.setIdentity(v, id)
+		h.NoteRemembered(2 * len(h.identities.young))
 	}
 	return id
 }
@@ -40,7 +41,7 @@ func (h *Heap) identitiesOf(v Value) *map[Value]uint64 {
 	switch {
 	case h.IsYoung(v):
 		return &h.identities.young
-	case isLarge(v):
+	case h.old.isLarge(v):
 		return &h.identities.large
 	}
 	return &h.old.blockOf(v.address()).identities

@@ -6,27 +6,13 @@ import (
 	"slices"
 )
 
-// inspectRoots passes every root that holds an address to inspect, the weak ones
-// too. If inspectFields is set, it is called between the strong and the weak.
-func (h *Heap) inspectRoots(inspect func(*Value), inspectFields func()) *Tracer {
-	t := h.startTrace(inspectMode)
-	t.inspect = inspect
-	h.client.TraceRoots(t)
-	h.pins.trace(t)
-	if inspectFields != nil {
-		inspectFields()
+// inspectAll passes every root, weak ones too, and every field of an object to
+// inspect, if it holds an address. Anchor is as for eachPointer. The allocators must be closed.
+func (h *Heap) inspectAll(inspect func(*Value), anchor func(Kind, Value)) {
+	h.client.TraceRoots(h.startInspection(inspect))
+	for h.startTables(); h.inspectSomeTables(inspect); {
 	}
-	h.client.Sweep(t)
-	h.symbols.sweep(t)
-	h.handles.sweep(t)
-	return t
-}
-
-// inspectAll is inspectRoots for the fields of all objects too. The allocators must be closed.
-func (h *Heap) inspectAll(inspect func(*Value)) {
-	h.inspectRoots(inspect, func() {
-		h.eachRegion(func(r region) { eachPointer(r, r.bytes(), inspect, h.traceAnchor) })
-	})
+	h.eachRegion(func(r region) { eachPointer(r, r.bytes(), inspect, anchor) })
 }
 
 func (h *Heap) eachRegion(visit func(region)) {
@@ -52,7 +38,7 @@ func (h *Heap) Verify() (err error) {
 		if !objects[*slot] && err == nil {
 			err = fmt.Errorf("slot %#x holds %#x, which is no object", addressOf(slot), uint64(*slot))
 		}
-	})
+	}, h.traceAnchor)
 	switch {
 	case err != nil:
 		return err
@@ -69,7 +55,7 @@ func (h *Heap) verifyGenerations() (err error) {
 	for _, slot := range h.remembered {
 		known[slot] = true
 	}
-	for _, r := range slices.Concat(h.old.unscanned, h.old.suspects) {
+	for _, r := range h.old.unscanned {
 		eachPointer(r, r.bytes(), func(slot *Value) {
 			if h.IsYoung(*slot) {
 				known[addressOf(slot)] = true
@@ -99,7 +85,7 @@ func (h *Heap) CopyFrom(source *Heap) {
 	var shifts []shift
 	h.collecting = true // source fitted in a budget of the same size
 	for _, from := range source.old.blocks {
-		shifts = append(shifts, h.copyBlock(from, slices.Contains(source.old.starters, regionOf(from.words))))
+		shifts = append(shifts, h.copyBlock(from, source.old.unaligned.holds(from.base())))
 	}
 	for _, words := range source.old.large {
 		r := largeRegion(words)
@@ -112,7 +98,7 @@ func (h *Heap) CopyFrom(source *Heap) {
 
 	h.external = source.external
 	h.draw(goOverhead * h.external)
-	h.symbols, h.handles, h.identities.last = source.symbols.clone(), source.handles.clone(), source.identities.last
+	h.symbols, h.handles, h.identities.last = source.symbols.Clone(), source.handles.clone(), source.identities.last
 	slices.SortFunc(shifts, func(a, b shift) int { return cmp.Compare(a.start, b.start) })
 	var last shift
 	relocate := func(slot *Value) {
@@ -122,7 +108,7 @@ func (h *Heap) CopyFrom(source *Heap) {
 		}
 		*slot += last.by
 	}
-	h.inspectRoots(relocate, func() { h.old.eachRegion(func(r region) { eachPointer(r, r.bytes(), relocate, nil) }) })
+	h.inspectAll(relocate, nil)
 	copyIdentities := func(entries map[Value]uint64) {
 		for v, id := range entries {
 			relocate(&v)
@@ -138,7 +124,7 @@ func (h *Heap) CopyFrom(source *Heap) {
 	h.collecting = false
 }
 
-// copyBlock gives a starter's copy only the size that its objects need.
+// copyBlock makes a starter of an unaligned block, with only the size that its objects need.
 func (h *Heap) copyBlock(from *block, starter bool) shift {
 	span, size := region{from.start(), from.start()}, from.size()
 	for r := range from.objects {

@@ -4,60 +4,46 @@ package gc
 // the same, and its block is scanned again later.
 const maxMarkStack = 32 << 10
 
+// largeWork is what a look at a large object's mark counts for, in words.
+const largeWork = 16
+
 // markState is the work that the mark phase has left, beside fullCollection.grey.
 type markState struct {
 	stack  []Value
 	rescan []*block
-	// rootsCut says that the last trace of the roots was interrupted.
-	rootsCut bool
-	// mayCutRoots is false after such a trace, so that repeated interruptions still make progress.
-	mayCutRoots bool
 }
 
-func (h *Heap) startMarking() {
-	h.old.resetAllocators()
-	for _, b := range h.old.blocks {
+// clearSomeMarks reports whether there were any left.
+func (h *Heap) clearSomeMarks() bool {
+	switch s, f := &h.old, &h.full; {
+	case f.cursor < len(s.blocks):
+		b := s.blocks[f.cursor]
 		clear(b.bitmap())
+		b.rescan = false
+		f.cursor++
+		h.stats.Scanned += len(b.bitmap())
+	case f.largeCursor < len(s.large):
+		s.large[f.largeCursor][0] = False
+		f.largeCursor++
+		h.stats.Scanned += largeWork
+	default:
+		return false
 	}
-	h.full.phase = marking
+	return true
 }
 
-// markAll reports false if it was interrupted. The roots are traced anew each time.
-func (h *Heap) markAll(resumed bool) bool {
+// markAll reports false if it was interrupted. The roots that are in no table are traced anew each time.
+func (h *Heap) markAll() bool {
 	f, t := &h.full, h.startTrace(markMode)
-	t.Resumed, f.mayCutRoots, f.rootsCut = resumed, !f.rootsCut, false
 	for _, slot := range f.stored {
 		t.Visit(word(slot))
 	}
 	f.stored = nil
-	h.pins.trace(t)
-	if h.client.TraceRoots(t); f.rootsCut {
+	if h.client.TraceRoots(t); !h.inSlices(h.markSome) {
 		return false
 	}
-	for h.markSome() {
-		if h.sliceEnded() {
-			return false
-		}
-	}
-	f.rootBytes, f.stack = t.rootBytes, nil
-	h.client.Sweep(t)
-	h.symbols.sweep(t)
-	h.handles.sweep(t)
-	h.sweepIdentities(h.identities.large)
-	h.tellSampler(t)
-	h.sweepLarge()
+	f.stack = nil
 	return true
-}
-
-// pauseAmongRoots keeps the mark stack short, and reports whether to stop tracing the roots.
-func (h *Heap) pauseAmongRoots() bool {
-	f := &h.full
-	for {
-		if f.rootsCut = f.rootsCut || h.sliceEnded() && f.mayCutRoots; f.rootsCut || len(f.stack) < maxMarkStack/2 {
-			return f.rootsCut
-		}
-		h.markSome()
-	}
 }
 
 // markSome does a little of the work that is left, and reports whether there was any.
@@ -75,7 +61,7 @@ func (h *Heap) markSome() bool {
 			f.grey = append(f.grey, r)
 		}
 	default:
-		return false
+		return h.traceSomeTables(&h.tracer)
 	}
 	return true
 }
@@ -120,7 +106,7 @@ func (h *Heap) mark(v Value) {
 	if !v.IsPair() {
 		first := *word(address)
 		words, raw = headerBytes(first)/WordBytes, headerKind(first) >= firstRaw
-		if words >= largeBytes/WordBytes {
+		if words >= largeBytes/WordBytes && !h.old.unaligned.holds(address) {
 			if mark := largeMark(address); *mark != True {
 				*mark = True
 				f.grey = append(f.grey, region{address, address + words*WordBytes})
@@ -150,16 +136,24 @@ func (h *Heap) mark(v Value) {
 
 func (h *Heap) isMarked(v Value) bool {
 	address := v.address()
-	if isLarge(v) {
+	if h.old.isLarge(v) {
 		return *largeMark(address) == True
 	}
 	bitmap, bit := bitOf(h.old.baseOf(address), address)
 	return *bitmap>>bit&1 != 0
 }
 
-// sweepBlocks counts what is alive in each block and frees the empty ones. It reports false if it was interrupted.
-func (h *Heap) sweepBlocks() bool {
-	for s, f := &h.old, &h.full; f.cursor < len(s.blocks); {
+// sweepSome frees a dead large object, or counts what is alive in a block and frees it if
+// that is nothing. It reports whether there was any left.
+func (h *Heap) sweepSome() bool {
+	switch s, f := &h.old, &h.full; {
+	case f.largeCursor < len(s.large):
+		if h.stats.Scanned += largeWork; s.large[f.largeCursor][0] == True {
+			f.largeCursor++
+		} else {
+			h.freeLarge(f.largeCursor)
+		}
+	case f.cursor < len(s.blocks):
 		b := s.blocks[f.cursor]
 		f.cursor++
 		h.stats.Scanned += len(b.bitmap()) + 8*len(b.identities)
@@ -169,9 +163,8 @@ func (h *Heap) sweepBlocks() bool {
 		if b.used = marked; marked == 0 {
 			h.freeBlock(b)
 		}
-		if h.sliceEnded() {
-			return false
-		}
+	default:
+		return false
 	}
 	return true
 }

@@ -59,7 +59,7 @@ func newModel(t *rapid.T) *model {
 	m := &model{symbols: map[string]*node{}, identities: map[uint64]bool{}}
 	m.budget = &gc.Budget{Limit: rapid.SampledFrom([]int{0, 1 << 20, 4 << 20}).Draw(t, "limit")}
 	m.heap = newOwner(m.budget)
-	m.heap.Stress = rapid.Bool().Draw(t, "stress")
+	m.heap.Stress, m.heap.tabled = rapid.Bool().Draw(t, "stress"), rapid.IntRange(0, rootCount/2).Draw(t, "tabled")
 	for range rootCount {
 		m.heap.roots, m.roots = append(m.heap.roots, gc.Nil), append(m.roots, &node{immediate: gc.Nil})
 	}
@@ -108,7 +108,7 @@ func drawWords(t *rapid.T) int {
 // allocate puts a new value in a root, unless the budget refuses it.
 func (m *model) allocate(t *rapid.T, n *node, build func() gc.Value) bool {
 	root := drawRoot(t)
-	_, refused := exhaustion(func() { m.heap.roots[root] = build() })
+	_, refused := exhaustion(func() { m.heap.setRoot(root, build()) })
 	if refused {
 		require.NotZero(t, m.budget.Limit)
 	} else {
@@ -243,9 +243,14 @@ func (m *model) CollectYoung(t *rapid.T) {
 	require.NoError(t, m.heap.Verify())
 }
 
+// Tenure decides whether the next collections have too much to scan, and so tenure the nursery.
+func (m *model) Tenure(t *rapid.T) {
+	m.heap.changedWords = rapid.SampledFrom([]int{0, 1 << 30}).Draw(t, "changed words")
+}
+
 // Interrupt stops a full collection after a few slices, or takes up one that was stopped.
 func (m *model) Interrupt(t *rapid.T) {
-	m.heap.slices = rapid.IntRange(1, 6).Draw(t, "slices")
+	m.heap.slices = 1 + rapid.IntRange(0, 5).Draw(t, "slices")*rapid.IntRange(1, 8).Draw(t, "times")
 	m.heap.Collect(!m.heap.Suspended())
 	m.heap.slices = 0
 	require.Equal(t, m.heap.Suspended(), m.heap.Due())
@@ -279,7 +284,7 @@ func (m *model) Copy(t *rapid.T) {
 	m.CollectAll(t)
 	budget := &gc.Budget{Limit: m.budget.Limit}
 	heap := newOwner(budget)
-	heap.roots, heap.Stress = slices.Clone(m.heap.roots), m.heap.Stress
+	heap.roots, heap.tabled, heap.Stress = slices.Clone(m.heap.roots), m.heap.tabled, m.heap.Stress
 	heap.CopyFrom(&m.heap.Heap)
 	m.close(t)
 	m.heap, m.budget = heap, budget

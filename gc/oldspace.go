@@ -21,15 +21,14 @@ type oldSpace struct {
 	size         int // of all blocks
 	used         int // their bytes whose bits are set
 
-	starters    []region
-	starterSpan region // covers all of them
+	unaligned unalignedBlocks
 
 	// A large object has a run to itself, whose first word is its mark.
 	large      [][]Value
 	largeBytes int
 
-	// The next minor collection scans the objects in unscanned and suspects; see pruneUnscanned.
-	unscanned, suspects []region
+	// unscanned lists objects that the next minor collection must scan.
+	unscanned []region
 }
 
 func (s *oldSpace) objectBytes() int {
@@ -41,11 +40,9 @@ func (s *oldSpace) holeBytes() int { return s.size - s.size/64 + s.largeBytes - 
 
 // baseOf returns the start of the block that an old object, which is not large, is in.
 func (s *oldSpace) baseOf(address uintptr) uintptr {
-	if s.starterSpan.contains(address) {
-		for _, starter := range s.starters {
-			if starter.contains(address) {
-				return starter.start
-			}
+	if u := &s.unaligned; u.filter.mayHold(address) {
+		if i, found := u.search(address); found {
+			return u.regions[i].start
 		}
 	}
 	return address &^ (blockBytes - 1)
@@ -73,7 +70,7 @@ func (h *Heap) addBlock(need int) *block {
 	for size < wanted && size < room/16 || capacityOf(size) < need {
 		size *= 4
 	}
-	starter := size <= maxStarterBytes && len(s.starters) < maxStarters
+	starter := size <= maxStarterBytes && len(s.unaligned.regions) < maxStarters
 	if !starter {
 		if size = blockBytes; room < 8*blockBytes {
 			size = shortBlockBytes
@@ -86,28 +83,24 @@ func (h *Heap) addBlock(need int) *block {
 }
 
 func (h *Heap) newBlock(size int, starter bool) *block {
-	s, b := &h.old, &block{}
+	b := &block{}
 	if starter {
 		b.words = make([]Value, size/WordBytes)
-		s.setStarters(append(s.starters, regionOf(b.words)))
 	} else {
 		b.words = h.take(size, true)
 		clear(b.bitmap())
 	}
-	b.words[0] = Value(len(s.blocks))
-	s.blocks = append(s.blocks, b)
-	s.size += size
+	h.old.enlist(b, starter)
 	h.draw(size)
 	return b
 }
 
-func (s *oldSpace) setStarters(starters []region) {
-	s.starters, s.starterSpan = starters, region{}
-	for i, r := range starters {
-		if i == 0 {
-			s.starterSpan = r
-		}
-		s.starterSpan = region{min(s.starterSpan.start, r.start), max(s.starterSpan.end, r.end)}
+func (s *oldSpace) enlist(b *block, unaligned bool) {
+	b.words[0] = Value(len(s.blocks))
+	s.blocks = append(s.blocks, b)
+	s.size += b.size()
+	if unaligned {
+		s.unaligned.add(regionOf(b.words))
 	}
 }
 
@@ -118,8 +111,8 @@ func (h *Heap) freeBlock(b *block) {
 	s.size -= b.size()
 	s.used -= b.used
 	h.draw(-b.size())
-	if i := slices.Index(s.starters, regionOf(b.words)); i >= 0 {
-		s.setStarters(slices.Delete(s.starters, i, i+1))
+	if s.unaligned.remove(regionOf(b.words)) {
+		h.pages.release(b.words)
 	} else {
 		h.pages.recycle(b.words, true)
 	}
@@ -129,6 +122,7 @@ func (h *Heap) freeBlock(b *block) {
 // reopen ends a full collection: it drops the nils, and offers the holes to the allocators.
 func (s *oldSpace) reopen() {
 	s.resetAllocators()
+	s.unaligned.refilter()
 	s.blocks = slices.DeleteFunc(s.blocks, func(b *block) bool { return b == nil })
 	for i, b := range s.blocks {
 		if b.words[0] = Value(i); b.holeBytes() >= b.size()/16 {
@@ -143,7 +137,7 @@ func (h *Heap) placeLarge(bytes uintptr) uintptr {
 		h.require(size)
 	}
 	words := h.take(size, false)
-	words[0] = Bool(h.full.phase == marking)
+	words[0] = True // like the bits of any new object
 	h.draw(size)
 	s, start := &h.old, AddressOf(words)+WordBytes
 	s.large = append(s.large, words)
@@ -159,20 +153,24 @@ func largeRegion(words []Value) region {
 	return region{start, start + headerBytes(words[1])}
 }
 
-// isLarge reports whether an object that has not been moved has a run to itself, once it is old.
-func isLarge(v Value) bool { return !v.IsPair() && headerBytes(*word(v.address())) >= largeBytes }
+// isLarge reports whether an old object that has not been moved has a run to itself.
+// One in a tenured nursery has none, whatever its size.
+func (s *oldSpace) isLarge(v Value) bool {
+	return !v.IsPair() && headerBytes(*word(v.address())) >= largeBytes && !s.unaligned.holds(v.address())
+}
 
-// sweepLarge frees the unmarked large objects and clears the marks.
-func (h *Heap) sweepLarge() {
+// freeLarge puts the last large object in the place of the ith.
+func (h *Heap) freeLarge(i int) {
 	s := &h.old
-	s.large = slices.DeleteFunc(s.large, func(words []Value) bool {
-		if words[0] == True {
-			words[0] = False
-			return false
-		}
-		s.largeBytes -= largeRegion(words).bytes()
-		h.draw(-len(words) * WordBytes)
-		h.pages.recycle(words, false)
-		return true
-	})
+	words, last := s.large[i], len(s.large)-1
+	s.large[i], s.large[last] = s.large[last], nil
+	s.large = s.large[:last]
+	object := largeRegion(words)
+	if v := objectAt(object.start); h.identities.large[v] != 0 {
+		delete(h.identities.large, v)
+		h.Refund(identityBytes)
+	}
+	s.largeBytes -= object.bytes()
+	h.draw(-len(words) * WordBytes)
+	h.pages.recycle(words, false)
 }

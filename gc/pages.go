@@ -110,6 +110,25 @@ func (p *pages) own(words []Value) []Value {
 	return words
 }
 
+// remap resizes a long run with no copy, which could not be interrupted. It returns nil if the system cannot.
+func (p *pages) remap(old []Value, bytes int) []Value {
+	oldBytes := len(old) * WordBytes
+	if _, mapped := p.mapped[&old[0]]; !mapped || min(oldBytes, bytes) < hugePageBytes || !p.leavesHeadroom(bytes-oldBytes) {
+		return nil
+	}
+	words := remapWords(old, bytes)
+	if words != nil {
+		p.disown(old)
+	}
+	return p.own(words)
+}
+
+func (p *pages) disown(words []Value) {
+	delete(p.mapped, &words[0])
+	p.mappedBytes -= len(words) * WordBytes
+	p.probedBytes = min(p.probedBytes, p.mappedBytes)
+}
+
 // leavesHeadroom reports whether the system could give the bytes, and Go its share afterwards.
 func (p *pages) leavesHeadroom(bytes int) bool {
 	if p.mappedBytes+bytes > p.probedBytes+probeBytes {
@@ -135,9 +154,7 @@ func (p *pages) recycle(words []Value, aligned bool) {
 // it, as when a process has too many mappings, releaseAll tries again.
 func (p *pages) release(words []Value) {
 	if _, mapped := p.mapped[&words[0]]; mapped && unmapWords(words) {
-		delete(p.mapped, &words[0])
-		p.mappedBytes -= len(words) * WordBytes
-		p.probedBytes = min(p.probedBytes, p.mappedBytes)
+		p.disown(words)
 	}
 }
 

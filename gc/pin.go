@@ -17,7 +17,13 @@ func (h *Heap) Pin(v Value) Pin {
 		p, t.free = t.free[last], t.free[:last]
 		t.values[p] = v
 	} else {
+		if len(t.values) == cap(t.values) {
+			h.NoteTablesChanged()
+		}
 		t.values = append(t.values, v)
+	}
+	if h.suspended {
+		h.noteStore(addressOf(&t.values[p]))
 	}
 	if h.IsYoung(v) {
 		t.young = append(t.young, p)
@@ -35,15 +41,9 @@ func (h *Heap) Unpin(p Pin) {
 	h.pins.free = append(h.pins.free, p)
 }
 
-func (t *pinTable) trace(tracer *Tracer) {
-	if tracer.Full {
-		tracer.VisitAll(t.values)
-	} else {
-		for _, p := range t.young {
-			tracer.Visit(&t.values[p])
-		}
+func (t *pinTable) traceYoung(tracer *Tracer) {
+	for _, p := range t.young {
+		tracer.Visit(&t.values[p])
 	}
-	if tracer.IsCollection() {
-		t.young = t.young[:0]
-	}
+	t.young = t.young[:0]
 }

@@ -80,7 +80,7 @@ func (h *Heap) planCompaction() {
 
 // adaptNursery follows a minor collection of a full nursery, which scanned the given bytes.
 func (h *Heap) adaptNursery(scanned int) {
-	size, bound := int(h.youngBytes), h.budget.Bound()
+	size, bound := h.nurseryBytes(), h.budget.Bound()
 	if h.quiet++; scanned > size/512 {
 		h.quiet = 0
 	}
@@ -92,6 +92,8 @@ func (h *Heap) adaptNursery(scanned int) {
 		h.resizeNursery(2 * size)
 	}
 }
+
+func (h *Heap) nurseryBytes() int { return len(h.nursery) * WordBytes }
 
 // resizeNursery replaces the empty nursery. If the system refuses, it stays as it is.
 func (h *Heap) resizeNursery(bytes int) {
@@ -109,9 +111,10 @@ func (h *Heap) resizeNursery(bytes int) {
 	if h.nursery != nil {
 		h.pages.release(h.nursery)
 	}
-	h.fullAtDraw += bytes - int(h.youngBytes)
-	h.draw(bytes - int(h.youngBytes))
-	h.nursery, h.young, h.youngBytes, h.quiet = words, AddressOf(words), uintptr(bytes), 0
+	h.fullAtDraw += bytes - h.nurseryBytes()
+	h.draw(bytes - h.nurseryBytes())
+	h.youngBytes = uintptr(capacityOf(bytes)) &^ (PairBytes - 1)
+	h.nursery, h.young, h.quiet = words, regionOf(words).end-h.youngBytes, 0
 	h.next = h.young
 	h.setLimit()
 }
@@ -119,7 +122,7 @@ func (h *Heap) resizeNursery(bytes int) {
 // ReleaseSpare follows a collection. It gives back the blocks that are kept for
 // reuse, and all of the nursery but what a new heap has.
 func (h *Heap) ReleaseSpare() {
-	if h.youngBytes > firstNurseryBytes && h.next == h.young {
+	if h.nurseryBytes() > firstNurseryBytes && h.next == h.young {
 		h.resizeNursery(firstNurseryBytes)
 	}
 	for h.pages.trimSome(0) && !h.client.Interrupted() {

@@ -1,56 +1,24 @@
 package gc
 
-// pruneBytes is the most that a minor collection scans of objects that were born old, with no look at the time.
-const pruneBytes = 2 << 20
-
-// pruneUnscanned sorts out, in slices, the parts of a great many objects that
-// were born old and hold no young one. It reports false if it was interrupted.
-func (h *Heap) pruneUnscanned() bool {
-	s, total := &h.old, 0
-	if h.rememberedLost {
-		s.closeAllocators()
-		s.unscanned, s.suspects, h.rememberedLost = s.unscanned[:0], nil, false
-		s.eachRegion(func(r region) { s.unscanned = append(s.unscanned, r) })
-	}
-	for i := 0; i < len(s.unscanned) && total <= pruneBytes; i++ {
-		total += s.unscanned[i].bytes()
-	}
-	if total <= pruneBytes {
-		return true
-	}
-	for len(s.unscanned) > 0 {
-		young := false
-		chunk := h.scanChunk(&s.unscanned, func(slot *Value) { young = young || h.isYoung(uintptr(*slot)) }, nil)
-		if young {
-			s.suspects = append(s.suspects, chunk)
-		} else {
-			h.full.noteNew(chunk)
-		}
-		if h.sliceEnded() {
-			return false
-		}
-	}
-	return true
-}
-
 // collectYoung is a minor collection: Cheney's algorithm, over the holes that the survivors fill.
 func (h *Heap) collectYoung() {
 	s, t := &h.old, h.startTrace(promoteMode)
 	h.client.TraceRoots(t)
-	h.pins.trace(t)
+	h.pins.traceYoung(t)
 	for _, slot := range h.remembered {
 		t.Visit(word(slot))
 	}
 	h.stats.Scanned += len(h.remembered)
-	s.unscanned, s.suspects = append(s.unscanned, s.suspects...), nil
 	for r := s.takeUnscanned(); r.start != 0; r = s.takeUnscanned() {
-		h.promoteFrom(r)
+		if t.HasYoung() {
+			h.promoteFrom(r)
+		}
 		h.full.noteNew(r)
 	}
-	h.handles.sweep(t)
+	h.handles.sweepYoung(t)
 	h.sweepYoungIdentities()
 	h.tellSampler(t)
-	h.remembered = h.remembered[:0]
+	h.remembered, h.rememberedLost = h.remembered[:0], false
 	h.stats.Allocated += int(h.next - h.young)
 	h.next = h.young
 	h.setLimit()

@@ -42,6 +42,15 @@ func (h *Heap) sample(address, bytes uintptr) {
 	h.setLimit()
 }
 
+// SampleSurvives is Survives for an object that Sample was given. Marking also puts its tag right.
+func (t *Tracer) SampleSurvives(object *Value) bool {
+	alive := t.Survives(object)
+	if alive && t.mode == markMode {
+		*object = objectAt(object.address())
+	}
+	return alive
+}
+
 // Place identifies an object until the next collection, whatever the tag on v.
 func (v Value) Place() Slot { return Slot(v.address()) }
 

@@ -10,23 +10,27 @@ const (
 
 // Tracer is one pass over the values that a heap's client holds.
 type Tracer struct {
-	// Full is set when every root must be visited, and not only the changed ones.
+	// Full is set when every root is visited, and not only the changed ones.
 	Full bool
-	// Resumed is set when a full trace is taken up after an interruption. The
-	// client must visit again whatever it has marked, since that may have changed.
-	Resumed bool
 
-	heap      *Heap
-	mode      traceMode
-	inspect   func(*Value)
-	weak      Value // what Survivor inspects
-	rootBytes int
+	heap    *Heap
+	mode    traceMode
+	inspect func(*Value)
 }
 
 func (h *Heap) startTrace(mode traceMode) *Tracer {
 	h.tracer = Tracer{heap: h, mode: mode, Full: mode != promoteMode}
 	return &h.tracer
 }
+
+func (h *Heap) startInspection(inspect func(*Value)) *Tracer {
+	t := h.startTrace(inspectMode)
+	t.inspect = inspect
+	return t
+}
+
+// HasYoung reports whether there are young objects. If not, a minor collection need visit no root.
+func (t *Tracer) HasYoung() bool { return t.heap.next > t.heap.young }
 
 // IsCollection reports whether this trace is part of one. Other traces must free nothing.
 func (t *Tracer) IsCollection() bool { return t.mode != inspectMode }
@@ -44,18 +48,10 @@ func (t *Tracer) Visit(root *Value) {
 	}
 }
 
-// Keep keeps v alive through a full trace, for a holder that asks Survivor later.
-func (t *Tracer) Keep(v Value) {
-	if v.IsPointer() && t.mode == markMode {
-		t.heap.mark(v)
-	}
-}
-
 // VisitAll visits each of the roots.
 func (t *Tracer) VisitAll(roots []Value) {
-	t.rootBytes += len(roots) * WordBytes
 	h := t.heap
-	h.stats.Scanned += len(roots)
+	t.countRoots(len(roots))
 	for i, v := range roots {
 		if v.IsPointer() && (t.Full || h.isYoung(uintptr(v))) {
 			t.Visit(&roots[i])
@@ -63,32 +59,28 @@ func (t *Tracer) VisitAll(roots []Value) {
 	}
 }
 
-// InterruptedAfter is for a client with very many roots, to call every few thousand
-// words, with those that it has read but not visited. If it reports true, TraceRoots
-// should return at once; it will be called again.
-func (t *Tracer) InterruptedAfter(words int) bool {
-	t.heap.stats.Scanned += words
-	return t.mode == markMode && t.heap.pauseAmongRoots()
+// Work counts words that a client has read but not visited, toward the end of a slice.
+func (t *Tracer) Work(words int) { t.heap.stats.Scanned += words }
+
+func (t *Tracer) countRoots(words int) {
+	if t.Work(words); t.mode == markMode {
+		t.heap.full.rootBytes += words * WordBytes
+	}
 }
 
-// Survivor returns where a value is after a collection's trace, if it is alive.
-func (t *Tracer) Survivor(v Value) (Value, bool) {
-	switch h := t.heap; {
-	case t.mode == inspectMode:
-		t.weak = v
-		t.Visit(&t.weak)
-		return t.weak, true
+// Survives reports whether the value in a weak root is alive after the trace, and updates the root if it has moved.
+func (t *Tracer) Survives(root *Value) (alive bool) {
+	switch h, v := t.heap, *root; {
 	case !v.IsPointer():
-		return v, true
+	case t.mode == inspectMode:
+		t.inspect(root)
 	case t.mode == markMode:
-		if !h.isMarked(v) {
-			return v, false
-		}
-		return objectAt(v.address()), true // a sampled object may have the wrong tag
-	case !h.isYoung(uintptr(v)):
-		return v, true
+		return h.isMarked(v)
+	case h.isYoung(uintptr(v)):
+		*root, alive = forwarded(v)
+		return alive
 	}
-	return forwarded(v)
+	return true
 }
 
 // forwarded returns the new value of an object that has been moved.

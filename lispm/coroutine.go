@@ -65,7 +65,7 @@ func (co *Coroutine) apply(ctx context.Context, operation gc.Value, args []any, 
 	if err == nil {
 		receive(word)
 	}
-	if machine.StateOf(self.get()) == machine.Dead {
+	if m.core.HasEnded(self.get()) {
 		co.done.Store(true)
 	}
 	return m.conclude(&v, err)

@@ -48,13 +48,13 @@ func (g Global) FlagsCell() Cell { return Cell(g) + globalFlags*gc.WordBytes }
 func (t *Table) NewGlobal(name gc.Value) Global {
 	c := t.Allocate(globalWords)
 	copy(t.Slice(c, globalWords), []gc.Value{gc.Unbound, name, gc.False, 0, 0, 0})
-	t.globals = append(t.globals, Global(c))
+	t.globals.Add(Global(c))
 	t.heap.ChargeAnyway(globalBytes)
 	return Global(c)
 }
 
 // Globals returns all that have not been collected. The slice must not be changed.
-func (t *Table) Globals() []Global { return t.globals }
+func (t *Table) Globals() []Global { return t.globals.Items() }
 
 // Value returns the value of g, or gc.Unbound.
 func (t *Table) Value(g Global) gc.Value { return *t.At(g.Cell()) }

@@ -81,9 +81,5 @@ func (l *List) Pop() gc.Value {
 // Resize moves the list to at least n words. It panics with gc.Exhausted,
 // leaving the list as it was, if they do not fit.
 func (l *List) Resize(n int) {
-	heap := l.table.heap
-	words := heap.NewBuffer(n)
-	copy(words, l.Words[:l.Top])
-	heap.FreeBuffer(l.Words)
-	l.Words = words
+	l.Words = l.table.heap.ResizeBuffer(l.Words, l.Top, n)
 }

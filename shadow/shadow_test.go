@@ -42,18 +42,28 @@ func newOwner(t cleaner) *owner {
 func (o *owner) CollectionDue()                            {}
 func (o *owner) Interrupted() bool                         { return false }
 func (o *owner) RootBytes() int                            { return 0 }
+func (o *owner) ChangedWords() int                         { return 0 }
+func (o *owner) StartTables()                              { o.StartTrace() }
+func (o *owner) SweepTables(t *gc.Tracer) bool             { return o.SweepSome(t) }
 func (o *owner) TraceAnchor(*gc.Tracer, gc.Kind, gc.Value) {}
 
 func (o *owner) TraceRoots(t *gc.Tracer) {
-	if o.TraceChanged(t); !t.Full {
-		return
+	if !t.Full {
+		o.TraceChanged(t)
+	}
+}
+
+func (o *owner) TraceTables(t *gc.Tracer) bool {
+	if !t.IsCollection() {
+		return false
 	}
 	for _, s := range o.spaces {
-		o.TraceSpace(t, s)
+		o.KeepSpace(s)
 	}
 	for _, g := range o.mentioned {
 		o.TraceGlobal(t, g)
 	}
+	return o.TraceSome(t)
 }
 
 func (o *owner) define(s shadow.Space, name string, v gc.Value) shadow.Global {

@@ -11,30 +11,33 @@ type Space int
 
 // Entry is one name of a Space.
 type Entry struct {
-	Name   gc.Value // 0 in an empty slot
+	Name   gc.Value
 	Global Global
 	// Imported is set when the global belongs to another space.
 	Imported bool
 }
 
-const (
-	entryBytes = 16
-	spaceBytes = 64
-)
+const spaceBytes = 64
 
-// A space uses open addressing on the hash that a symbol carries, so a
-// collection that moves symbols does not reorder it.
+// binding is an Entry less its name.
+type binding struct {
+	global   Global
+	imported bool
+}
+
+func entryOf(e gc.SymbolEntry[binding]) Entry { return Entry{e.Name, e.Value.global, e.Value.imported} }
+
 type space struct {
-	entries []Entry // nil in a free space
-	count   int
-	mark    gc.Value
+	names gc.SymbolMap[binding] // has no shards in a free space
+	mark  gc.Value
 }
 
 // NewSpace returns an empty space, which lives as long as it is traced.
 func (t *Table) NewSpace() Space {
-	const size = 16
-	t.heap.Charge(spaceBytes + size*entryBytes)
-	fresh := space{entries: make([]Entry, size)}
+	const size, load = 16, 6
+	fresh := space{names: gc.NewSymbolMap[binding](t.heap, size, load)}
+	t.heap.ChargeAnyway(spaceBytes)
+	t.heap.NoteTablesChanged()
 	if last := len(t.freeSpaces) - 1; last >= 0 {
 		s := t.freeSpaces[last]
 		t.spaces[s], t.freeSpaces = fresh, t.freeSpaces[:last]
@@ -44,42 +47,27 @@ func (t *Table) NewSpace() Space {
 	return Space(len(t.spaces) - 1)
 }
 
+// namesOf is the way to a space outside a trace. What is found there may have been taken for dead.
+func (t *Table) namesOf(s Space) *gc.SymbolMap[binding] {
+	t.heap.NoteTablesChanged()
+	return &t.spaces[s].names
+}
+
 // Lookup finds a symbol in a space.
 func (t *Table) Lookup(s Space, name gc.Value) (Entry, bool) {
-	entry := t.spaces[s].slot(name)
-	return *entry, entry.Name != 0
+	entry := t.namesOf(s).Get(name)
+	return entryOf(entry), entry.Name != 0
 }
 
 // Enter adds an entry to a space, or replaces the one of the same name, which cannot fail.
 func (t *Table) Enter(s Space, entry Entry) {
-	sp := &t.spaces[s]
-	slot := sp.slot(entry.Name)
-	// Near the memory limit it fills further before it grows.
-	if size := len(sp.entries); slot.Name == 0 && 4*sp.count >= 3*size && (t.heap.CanCharge(size*entryBytes) || 8*sp.count >= 7*size) {
-		t.heap.Charge(len(sp.entries) * entryBytes)
-		sp.rebuild(2 * len(sp.entries))
-		slot = sp.slot(entry.Name)
-	}
-	if slot.Name == 0 {
-		sp.count++
-	}
-	*slot = entry
+	t.namesOf(s).Put(t.heap, gc.SymbolEntry[binding]{Name: entry.Name, Value: binding{entry.Global, entry.Imported}})
 	t.version++
 }
 
 // Remove takes a name out of a space, if it is there. It cannot fail.
 func (t *Table) Remove(s Space, name gc.Value) {
-	sp := &t.spaces[s]
-	mask := uint64(len(sp.entries) - 1)
-	// The entries after it are placed again, so that no search stops short at the gap.
-	for i := name.SymbolHash() & mask; sp.entries[i].Name != 0; i = (i + 1) & mask {
-		entry := sp.entries[i]
-		if sp.entries[i] = (Entry{}); entry.Name == name {
-			sp.count--
-		} else {
-			*sp.slot(entry.Name) = entry
-		}
-	}
+	t.namesOf(s).Remove(name)
 	t.version++
 }
 
@@ -89,29 +77,10 @@ func (t *Table) Version() int { return t.version }
 // Entries yields the entries of a space, in no set order.
 func (t *Table) Entries(s Space) iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
-		for _, entry := range t.spaces[s].entries {
-			if entry.Name != 0 && !yield(entry) {
+		for entry := range t.namesOf(s).Entries() {
+			if !yield(entryOf(entry)) {
 				return
 			}
-		}
-	}
-}
-
-func (s *space) slot(name gc.Value) *Entry {
-	mask := uint64(len(s.entries) - 1)
-	i := name.SymbolHash() & mask
-	for s.entries[i].Name != 0 && s.entries[i].Name != name {
-		i = (i + 1) & mask
-	}
-	return &s.entries[i]
-}
-
-func (s *space) rebuild(size int) {
-	old := s.entries
-	s.entries = make([]Entry, size)
-	for _, entry := range old {
-		if entry.Name != 0 {
-			*s.slot(entry.Name) = entry
 		}
 	}
 }

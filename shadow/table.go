@@ -31,11 +31,12 @@ type Table struct {
 	inUse   int
 	changed []Cell // cells that Store gave a young object
 
-	globals    []Global
+	globals    gc.WeakList[Global]
 	spaces     []space
 	freeSpaces []Space
 	version    int
 	epoch      gc.Value // of the current full trace; see Mark
+	tracing    tracing
 }
 
 // Init readies a table whose first words, zeroed, are the owner's to use.
@@ -74,6 +75,7 @@ func (t *Table) Allocate(n int) Cell {
 		t.top += n
 	}
 	t.inUse += n
+	t.heap.NoteTablesChanged()
 	words := t.Slice(first, n)
 	for i := range words {
 		words[i] = gc.Unbound
@@ -107,6 +109,7 @@ func (t *Table) Store(c Cell, v gc.Value) {
 		t.NoteChanged(c)
 	}
 	*cell = v
+	t.heap.NoteTablesChanged()
 }
 
 // NoteChanged is Store for a cell that has been given a young object already.
@@ -125,9 +128,9 @@ func (t *Table) CopyFrom(heap *gc.Heap, source *Table) {
 	for class, list := range source.free {
 		t.free[class] = slices.Clone(list)
 	}
-	t.changed = nil
-	t.globals, t.freeSpaces, t.spaces = slices.Clone(t.globals), slices.Clone(t.freeSpaces), slices.Clone(t.spaces)
+	t.changed, t.tracing = nil, tracing{}
+	t.globals, t.freeSpaces, t.spaces = source.globals.Clone(), slices.Clone(t.freeSpaces), slices.Clone(t.spaces)
 	for i := range t.spaces {
-		t.spaces[i].entries = slices.Clone(t.spaces[i].entries)
+		t.spaces[i].names = t.spaces[i].names.Clone()
 	}
 }

@@ -2,17 +2,32 @@ package shadow
 
 import "github.com/shadowlisp/shadowlisp/gc"
 
+// tracing is how far a full trace has got.
+type tracing struct {
+	// reached lists the spaces whose names are yet to be traced, each from some shard on.
+	reached []spacePart
+	swept   spacePart // the next to sweep
+}
+
+type spacePart struct {
+	space Space
+	shard int
+}
+
 // TraceChanged visits the cells that Store changed. With the cells of changed
 // activations, they are all of the table that a minor collection looks at.
 func (t *Table) TraceChanged(tracer *gc.Tracer) {
-	if !tracer.Full {
-		for _, c := range t.changed {
-			tracer.Visit(t.At(c))
-		}
+	for _, c := range t.changed {
+		tracer.Visit(t.At(c))
 	}
-	if tracer.IsCollection() {
-		t.changed = t.changed[:0]
-	}
+	t.changed = t.changed[:0]
+}
+
+// StartTrace begins a full trace, with nothing marked.
+func (t *Table) StartTrace() {
+	t.epoch += gc.Fixnum(1)
+	t.tracing = tracing{reached: t.tracing.reached[:0]}
+	t.globals.Rewind()
 }
 
 // Mark stamps a cell kept for the purpose, and reports whether the current full
@@ -36,81 +51,78 @@ func (t *Table) TraceGlobal(tracer *gc.Tracer, g Global) {
 	}
 }
 
-// TraceSpace keeps a space and its definitions through a full trace. A name
-// that was only mentioned stays as long as the code that mentions it.
-func (t *Table) TraceSpace(tracer *gc.Tracer, s Space) {
-	sp := &t.spaces[s]
-	if sp.mark == t.epoch {
-		return
-	}
-	sp.mark = t.epoch
-	for _, entry := range sp.entries {
-		if entry.Name != 0 && (entry.Imported || t.IsDefined(entry.Global)) {
-			t.TraceGlobal(tracer, entry.Global)
-			tracer.Keep(entry.Name)
-		}
+// KeepSpace keeps a space and its definitions through a full trace, once TraceSome has
+// got to it. A name that was only mentioned stays as long as the code that mentions it.
+func (t *Table) KeepSpace(s Space) {
+	if sp := &t.spaces[s]; sp.mark != t.epoch {
+		sp.mark, t.tracing.reached = t.epoch, append(t.tracing.reached, spacePart{space: s})
 	}
 }
 
-// Retrace visits again the globals and spaces that an interrupted full trace has reached.
-func (t *Table) Retrace(tracer *gc.Tracer) {
-	for _, g := range t.globals {
-		if t.Marked(g.Cell().Plus(globalMark)) {
-			tracer.VisitAll(t.Slice(g.Cell(), globalTraced))
+// TraceSome traces a part of the spaces that are kept, and reports whether there was any left.
+func (t *Table) TraceSome(tracer *gc.Tracer) bool {
+	last := len(t.tracing.reached) - 1
+	if last < 0 {
+		return false
+	}
+	part := &t.tracing.reached[last]
+	names := &t.spaces[part.space].names
+	entries := names.Shard(part.shard)
+	if part.shard++; part.shard == names.Shards() {
+		t.tracing.reached = t.tracing.reached[:last]
+	}
+	tracer.Work(len(entries))
+	for i := range entries {
+		if entry := &entries[i]; entry.Name != 0 && (entry.Value.imported || t.IsDefined(entry.Value.global)) {
+			t.TraceGlobal(tracer, entry.Value.global)
+			tracer.Visit(&entry.Name)
 		}
 	}
-	for s := range t.spaces {
-		if sp := &t.spaces[s]; sp.mark == t.epoch {
-			sp.mark = 0
-			t.TraceSpace(tracer, Space(s))
-		}
-	}
+	return true
 }
 
-// Sweep ends a full trace, freeing the globals and spaces that it did not reach.
-func (t *Table) Sweep(tracer *gc.Tracer) {
-	kept := t.globals[:0]
-	for _, g := range t.globals {
-		if !tracer.IsCollection() {
-			t.TraceGlobal(tracer, g)
+// SweepSome is a step of gc.Client's SweepTables. Globals come last, since a space refers to them.
+func (t *Table) SweepSome(tracer *gc.Tracer) bool {
+	t.version++
+	if int(t.tracing.swept.space) < len(t.spaces) {
+		t.sweepSpace(tracer, &t.tracing.swept)
+		return true
+	}
+	for range gc.ChunkWords / globalWords {
+		g, ok := t.globals.Peek()
+		if !ok {
+			return false
 		}
-		if t.Marked(g.Cell().Plus(globalMark)) {
-			kept = append(kept, g)
-		} else {
+		keep := !tracer.IsCollection() || t.isMarked(g)
+		switch tracer.Work(globalWords); {
+		case !keep:
 			t.Free(g.Cell(), globalWords)
 			t.heap.Refund(globalBytes)
+		case !tracer.IsCollection():
+			tracer.VisitAll(t.Slice(g.Cell(), globalTraced))
 		}
+		t.globals.Pass(keep)
 	}
-	t.globals = kept
-	for s := range t.spaces {
-		switch sp := &t.spaces[s]; {
-		case sp.entries == nil:
-		case sp.mark == t.epoch || !tracer.IsCollection():
-			t.sweepSpace(tracer, sp)
-		default:
-			t.heap.Refund(spaceBytes + len(sp.entries)*entryBytes)
-			*sp = space{}
-			t.freeSpaces = append(t.freeSpaces, Space(s))
-		}
-	}
-	t.epoch += gc.Fixnum(1)
-	t.version++
+	return true
 }
 
-func (t *Table) sweepSpace(tracer *gc.Tracer, sp *space) {
-	before := sp.count
-	for i := range sp.entries {
-		entry := &sp.entries[i]
-		if entry.Name == 0 {
-			continue
-		}
-		name, alive := tracer.Survivor(entry.Name)
-		if entry.Name = name; !alive || !t.Marked(entry.Global.Cell().Plus(globalMark)) {
-			*entry = Entry{}
-			sp.count--
-		}
+func (t *Table) isMarked(g Global) bool { return t.Marked(g.Cell().Plus(globalMark)) }
+
+// sweepSpace moves part on to the next.
+func (t *Table) sweepSpace(tracer *gc.Tracer, part *spacePart) {
+	sp := &t.spaces[part.space]
+	switch tracer.Work(spaceBytes / gc.WordBytes); {
+	case sp.names.Shards() == 0:
+	case !tracer.IsCollection():
+		sp.names.SweepShard(tracer, part.shard, nil)
+	case sp.mark == t.epoch:
+		sp.names.SweepShard(tracer, part.shard, func(b binding) bool { return t.isMarked(b.global) })
+	default:
+		sp.names.Free(t.heap)
+		t.heap.Refund(spaceBytes)
+		t.freeSpaces = append(t.freeSpaces, part.space)
 	}
-	if sp.count < before {
-		sp.rebuild(len(sp.entries))
+	if part.shard++; part.shard >= sp.names.Shards() {
+		*part = spacePart{space: part.space + 1}
 	}
 }

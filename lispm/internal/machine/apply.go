@@ -118,7 +118,7 @@ func (m *Machine) takeControl() (result gc.Value) {
 	default:
 		result = m.callHost(m.Resource(f).(Applicable))
 	}
-	if m.resumeEscape() {
+	if m.clearRemains(); m.resumeEscape() {
 		return Transfer
 	}
 	return result

@@ -2,6 +2,7 @@ package machine
 
 import (
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/shadowlisp/shadowlisp/gc"
@@ -91,15 +92,15 @@ func (m *Machine) Activations(yield func(Activation) bool) {
 // Builtin reports whether p is part of the standard libraries.
 func (p *Procedure) Builtin() bool { return p.Pos.File != nil && p.Pos.File.Builtin }
 
-// trace looks at no more than reach frames.
-func (m *Machine) trace(reach int) Trace {
-	var t Trace
+// trace looks at no more than reach frames, and at fewer of a great many if the Run is
+// cancelled. If it did not get to the end, it has only the first frames, and is not whole.
+func (m *Machine) trace(reach int) (t Trace, whole bool) {
 	var last [TraceEnd]Activation
 	seen, further := 0, 0
 	for f := range m.allFrames {
-		if seen == reach {
-			t.Omitted = m.WholeDepth() - seen + further
-			return t
+		if seen == reach || m.cancelledAfter(seen) {
+			t.Omitted = max(m.WholeDepth()-seen, 0) + further
+			return t, false
 		}
 		seen++
 		p := m.ProcedureAt(f.run.Top)
@@ -119,7 +120,7 @@ func (m *Machine) trace(reach int) Trace {
 	for i := t.Omitted; i < further; i++ {
 		t.Frames = append(t.Frames, last[i%TraceEnd])
 	}
-	return t
+	return t, true
 }
 
 // eachOwnValues rebuilds from the shadow list what each frame's cells hold when it
@@ -156,10 +157,13 @@ func (m *Machine) eachOwnValues(top int, displaced map[*Procedure][]gc.Value, vi
 	}
 }
 
-// addLocals gives the frames of a whole trace their variables.
-func (m *Machine) addLocals(t Trace) {
+// addLocals gives the frames of the current trace their variables.
+func (m *Machine) addLocals(t Trace, whole bool) {
 	seen := 0
 	m.eachOwnValues(m.Stack.Top, map[*Procedure][]gc.Value{}, func(a Activation, own func() []gc.Value) bool {
+		if !whole && seen == len(t.Frames) {
+			return false
+		}
 		if a.Procedure.Builtin() {
 			return true
 		}
@@ -208,7 +212,8 @@ func (m *Machine) storeTrace(v gc.Value) {
 		reach = m.WholeDepth()
 		m.workUnchecked(reach)
 	}
-	m.setTrace(v, m.trace(reach))
+	t, _ := m.trace(reach)
+	m.setTrace(v, t)
 }
 
 func (m *Machine) setTrace(condition gc.Value, t Trace) {
@@ -234,7 +239,7 @@ func (m *Machine) TraceOf(condition gc.Value) Trace {
 
 // traceFor returns the whole current trace, unless v was first raised somewhere else.
 func (m *Machine) traceFor(v gc.Value) Trace {
-	now := m.trace(m.WholeDepth())
+	now, whole := m.trace(math.MaxInt)
 	if v.Is(gc.KindCondition) {
 		if first := m.TraceOf(v); len(first.Frames) > 0 && (len(now.Frames) == 0 ||
 			first.Frames[0].Procedure != now.Frames[0].Procedure || first.Frames[0].At != now.Frames[0].At) {
@@ -242,7 +247,7 @@ func (m *Machine) traceFor(v gc.Value) Trace {
 		}
 	}
 	if m.Config.Debug {
-		m.addLocals(now)
+		m.addLocals(now, whole)
 	}
 	return now
 }

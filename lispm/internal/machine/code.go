@@ -87,13 +87,13 @@ type Unit struct {
 }
 
 type codeTable struct {
-	units      []*Unit
+	units      gc.WeakList[*Unit]
 	procedures []*Procedure // by index; nil where free
 	free       []int
 }
 
 func (c *codeTable) clone() codeTable {
-	return codeTable{slices.Clone(c.units), slices.Clone(c.procedures), slices.Clone(c.free)}
+	return codeTable{c.units.Clone(), slices.Clone(c.procedures), slices.Clone(c.free)}
 }
 
 // Run returns the cells that p's activations displace.
@@ -167,7 +167,7 @@ func (m *Machine) Install(analysed *ir.Unit, procedures []*Procedure, bytes int)
 	}
 	u.start = m.Table.Allocate(u.words)
 	m.ChargeAnyway(bytes)
-	m.code.units = append(m.code.units, u)
+	m.code.units.Add(u)
 
 	next := u.start.Plus(head)
 	for _, p := range procedures {
@@ -213,52 +213,17 @@ func (m *Machine) ProcedureOf(closure gc.Value) *Procedure {
 }
 
 // Units returns the installed code that has not been collected.
-func (m *Machine) Units() []*Unit { return m.code.units }
+func (m *Machine) Units() []*Unit { return m.code.units.Items() }
 
-func (m *Machine) traceUnit(t *gc.Tracer, u *Unit) {
-	if m.Table.Mark(u.start) {
-		m.visitUnit(t, u)
-	}
-}
-
-// retraceCode visits again the code and globals that an interrupted full trace has reached.
-func (m *Machine) retraceCode(t *gc.Tracer) {
-	for _, u := range m.code.units {
-		if m.Table.Marked(u.start) {
-			m.visitUnit(t, u)
-		}
-	}
-	m.Table.Retrace(t)
-}
-
-func (m *Machine) visitUnit(t *gc.Tracer, u *Unit) {
-	t.VisitAll(m.Table.Slice(u.Constant(0), u.constants+len(u.Procedures)))
+// free forgets a unit that is dead.
+func (m *Machine) free(u *Unit) {
 	for _, p := range u.Procedures {
-		t.VisitAll(m.Table.Cells(p.Run()))
+		if m.native != nil {
+			m.native.Forget(p)
+		}
+		m.code.procedures[p.index] = nil
+		m.code.free = append(m.code.free, p.index)
 	}
-	for _, g := range u.globals {
-		m.Table.TraceGlobal(t, g)
-	}
-}
-
-func (m *Machine) sweepUnits(t *gc.Tracer) {
-	c := &m.code
-	c.units = slices.DeleteFunc(c.units, func(u *Unit) bool {
-		if !t.IsCollection() {
-			m.traceUnit(t, u)
-		}
-		if m.Table.Marked(u.start) {
-			return false
-		}
-		for _, p := range u.Procedures {
-			if m.native != nil {
-				m.native.Forget(p)
-			}
-			c.procedures[p.index] = nil
-			c.free = append(c.free, p.index)
-		}
-		m.Table.Free(u.start, u.words)
-		m.Refund(u.bytes)
-		return true
-	})
+	m.Table.Free(u.start, u.words)
+	m.Refund(u.bytes)
 }

@@ -1,13 +1,10 @@
 package machine
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
 	"github.com/shadowlisp/shadowlisp/gc"
 	"github.com/shadowlisp/shadowlisp/internal/units"
-	"github.com/shadowlisp/shadowlisp/lispm/internal/layout"
 	"github.com/shadowlisp/shadowlisp/shadow"
 )
 
@@ -19,7 +16,8 @@ type upkeep struct {
 	allocatedAtClone int
 	loopFrames       int // 1 while a loop is suspended for a collection
 	verify           func(error)
-	holders          []int
+	// pausedAtLevel is the level of the last Run, if a collection was interrupted before that had done anything.
+	pausedAtLevel int
 }
 
 const (
@@ -30,108 +28,7 @@ const (
 	// after idleCollections, so that repeated recursion does not regrow it.
 	hugeStackWords  = 4 << 20
 	idleCollections = 16
-	// stackChunk is the frames or words that are traced between two chances to stop.
-	stackChunk = 4096
 )
-
-// roots is the machine as its heap sees it.
-type roots struct{ *Machine }
-
-func (r roots) CollectionDue() {
-	r.takeBackFuel()
-	r.setFloor()
-}
-
-func (r roots) Interrupted() bool { return r.IsRunning() && r.Allowance.Context.Err() != nil }
-
-func (r roots) RootBytes() int { return r.Table.BytesInUse()/4 + r.Stack.Top*gc.WordBytes }
-
-func (r roots) TraceRoots(t *gc.Tracer) {
-	m := r.Machine
-	for _, root := range [...]*gc.Value{&m.Callee, &m.Result, &m.control.Frames, &m.control.Extent, &m.control.Limits, &m.control.Overflow, &m.control.Coroutine, &m.run.escape} {
-		t.Visit(root)
-	}
-	t.VisitAll(m.Args)
-	t.VisitAll(m.slots)
-	m.Table.TraceChanged(t)
-	if t.Resumed {
-		m.retraceCode(t)
-	}
-	if t.Full {
-		m.traceWholeStack(t)
-		return
-	}
-	top, last := m.Stack.Top, shadow.Cell(0)
-	for range m.Depth - max(m.control.Watermark, m.control.BaseDepth) {
-		run, size, live := m.topShape(m.Stack.Words[:top])
-		words := m.Stack.Words[top-size : top]
-		if linkOf(words).IsUnbound() {
-			m.cleanUnbound(words, run, live)
-		} else if run.Top != last { // a recursion's frames share their cells
-			t.VisitAll(m.Table.Cells(run))
-			last = run.Top
-		}
-		t.VisitAll(words)
-		top -= size
-	}
-}
-
-func (r roots) TraceAnchor(t *gc.Tracer, kind gc.Kind, name gc.Value) {
-	switch kind {
-	case gc.KindGlobal:
-		r.Table.TraceGlobal(t, shadow.Global(name))
-	case gc.KindEnvironment:
-		r.Table.TraceSpace(t, shadow.Space(name.Int()))
-	default:
-		r.traceUnit(t, r.ProcedureAt(shadow.Cell(name)).Unit)
-	}
-}
-
-func (r roots) Sweep(t *gc.Tracer) {
-	r.sweepUnits(t)
-	r.Table.Sweep(t)
-}
-
-// traceWholeStack first forgets dead variables, which are no roots. A bound frame's
-// own values are in the cells, or else in the entries of the next bound frame of
-// the same procedure, which displaced them.
-func (m *Machine) traceWholeStack(t *gc.Tracer) {
-	if m.Stack.Top == 0 {
-		return
-	}
-	holders := append(m.upkeep.holders[:0], make([]int, len(m.code.procedures))...)
-	m.upkeep.holders = holders
-	for top, frames := m.Stack.Top, 1; top > 0; frames++ {
-		if frames%stackChunk == 0 && t.InterruptedAfter(stackChunk) {
-			return
-		}
-		run, size, live := m.topShape(m.Stack.Words[:top])
-		unbound := linkOf(m.Stack.Words[:top]).IsUnbound()
-		top -= size
-		holder := &holders[layout.HeaderAt(&m.Table, run.Top).Index] // 0 for no frame, -1 for no bound one, or else 1 + where
-		switch {
-		case unbound:
-			forgetDead(m.Stack.Words[top:], run, live)
-			*holder = cmp.Or(*holder, -1)
-			continue
-		case *holder > 0:
-			forgetDead(m.Stack.Words[*holder-1:], run, live)
-		default:
-			eachDead(run, live, func(cell int) { *m.Table.At(run.Cell(cell)) = gc.Unbound })
-		}
-		*holder = top + 1
-	}
-	for index, holder := range holders {
-		if holder != 0 {
-			m.traceUnit(t, m.code.procedures[index].Unit)
-		}
-	}
-	for chunk := range slices.Chunk(m.Stack.Words[:m.Stack.Top], stackChunk) {
-		if t.VisitAll(chunk); t.InterruptedAfter(0) {
-			return
-		}
-	}
-}
 
 // CollectInLoop is the safe point of a jump: the running activation has just
 // been suspended, and no register holds a value.
@@ -147,6 +44,12 @@ func (m *Machine) CollectInLoop() {
 // like Poll: it does not return if the time runs out.
 func (m *Machine) CollectAll() {
 	m.clearRegisters()
+	if m.IsRunning() {
+		m.clearRemains()
+	}
+	for m.remains.level > 0 {
+		m.dropOldRemains()
+	}
 	m.upkeep.idleStack = idleCollections
 	m.tryCollect(true)
 	m.ReleaseSpare()
@@ -161,6 +64,23 @@ func (m *Machine) collect(full bool) {
 }
 
 func (m *Machine) tryCollect(full bool) bool {
+	m.NoteTablesChanged()
+	m.upkeep.pausedAtLevel = 0
+	return m.collectAtSafePoint(full)
+}
+
+// collectFirst is the safe point at the start of a Run. If the last Run got no further,
+// the stack is as it was, so the collection that it began goes on where it stopped.
+func (m *Machine) collectFirst() {
+	if m.upkeep.pausedAtLevel != m.control.RunLevel {
+		m.NoteTablesChanged()
+	}
+	m.upkeep.pausedAtLevel = m.control.RunLevel
+	m.collectAtSafePoint(false) // a program that has filled the memory may be about to let go
+	m.upkeep.pausedAtLevel = 0
+}
+
+func (m *Machine) collectAtSafePoint(full bool) bool {
 	u := &m.upkeep
 	if m.Observer != nil && m.Observer.Collecting() {
 		full = true
@@ -232,6 +152,7 @@ func (m *Machine) shrinkBuffers() {
 		m.Replacing(size*gc.WordBytes, func() {
 			if m.Budget().Room() > 2*wanted*gc.WordBytes {
 				m.Stack.Resize(wanted)
+				m.NoteTablesChanged()
 			}
 		})
 		m.setMarks()

@@ -31,7 +31,7 @@ func (m *Machine) newHeapFrame(entry, next gc.Value, depth, totalWords int, word
 }
 
 // moveStackToHeap copies first and unbinds afterwards, so that running out of
-// memory leaves the stack as it was.
+// memory or time leaves the stack as it was.
 func (m *Machine) moveStackToHeap() {
 	count := m.Depth - m.control.BaseDepth
 	if count == 0 {
@@ -43,7 +43,11 @@ func (m *Machine) moveStackToHeap() {
 	}
 	var first, last gc.Value
 	for top, depth := m.Stack.Top, m.Depth; top > 0; depth-- {
-		run, size, _ := m.topShape(m.Stack.Words[:top])
+		m.pollAfter(m.Depth - depth)
+		run, size, live := m.topShape(m.Stack.Words[:top])
+		if linkOf(m.Stack.Words[:top]).IsUnbound() {
+			forgetDead(m.Stack.Words[top-size:], run, live)
+		}
 		epoch := c.Epoch
 		if depth <= c.StaleDepth {
 			epoch--
@@ -57,12 +61,17 @@ func (m *Machine) moveStackToHeap() {
 		last, top = object, top-size
 	}
 	for object := first; object != c.Frames; object = object.Field(layout.FrameNext) {
-		words := heapFrameWords(object)
-		run, _, live := m.topShape(words)
-		if !linkOf(words).IsUnbound() {
-			m.Table.Exchange(run, words)
+		// For the cells, an exchange is a revert. So the frames that are done can be left out, if they are this Run's own.
+		if depth := object.Field(layout.FrameDepth).Int(); depth >= c.RunBase && m.cancelledAfter(m.Depth-depth) {
+			m.Depth, m.Stack.Top = depth, object.Field(layout.FrameTotalWords).Int()-c.BaseWords
+			m.cutAtOnce(depth)
+			m.stopForContext()
 		}
-		forgetDead(words, run, live)
+		if words := heapFrameWords(object); !linkOf(words).IsUnbound() {
+			run, _, live := m.topShape(words)
+			m.Table.Exchange(run, words)
+			forgetDead(words, run, live)
+		}
 	}
 	m.Stack.Top = 0
 	m.setFrames(first)
@@ -94,8 +103,17 @@ func (m *Machine) restoreFrame() {
 	}
 }
 
-// cut drops frames, reverting each, until only depth of them are left.
+// cut drops frames, reverting each, until only depth of them are left. It does not return if it is cancelled.
 func (m *Machine) cut(depth int) {
+	for m.Depth-depth > pollFrames {
+		if m.cutAtOnce(m.Depth - pollFrames); m.isCancelled() {
+			m.stopForContext()
+		}
+	}
+	m.cutAtOnce(depth)
+}
+
+func (m *Machine) cutAtOnce(depth int) {
 	for m.Depth > max(depth, m.control.BaseDepth) {
 		run, size, _ := m.topShape(m.Stack.Words[:m.Stack.Top])
 		if linkOf(m.Stack.Words[:m.Stack.Top]).IsUnbound() {

@@ -163,9 +163,13 @@ func (m *Machine) resumers(yield func(gc.Value) bool) {
 }
 
 // WholeDepth counts the frames of the running coroutine and of all that wait for it.
+// Once the Run is cancelled, it counts only those of the nearest pollFrames coroutines.
 func (m *Machine) WholeDepth() int {
-	depth := m.Depth
+	depth, passed := m.Depth, 0
 	for co := range m.resumers {
+		if passed++; m.cancelledAfter(passed) {
+			break
+		}
 		if frames := co.Field(layout.CoroutineFrames); frames != gc.False {
 			depth += frames.Field(layout.FrameDepth).Int()
 		}

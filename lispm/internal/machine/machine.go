@@ -118,11 +118,14 @@ type Machine struct {
 	// headroomCeiling is the depth limit from a depth error until a jump leaves its handler.
 	headroomCeiling int
 
-	run    runState
-	warned bool
-	meter  meter
-	upkeep upkeep
-	timing timeSampling
+	run runState
+	// remains is the start of a Run whose remains are yet to be dropped.
+	remains runStart
+	tracing tracing
+	warned  bool
+	meter   meter
+	upkeep  upkeep
+	timing  timeSampling
 }
 
 // New returns a machine that draws on the budget.
@@ -173,7 +176,7 @@ func (m *Machine) closeOnExhaustion(failure **Failure) {
 
 // Clone returns an independent copy of a machine that is not running.
 func (m *Machine) Clone(config Config, budget *gc.Budget) (c *Machine, failure *Failure) {
-	if m.Allocated() != m.upkeep.allocatedAtClone || m.Suspended() {
+	if m.Allocated() != m.upkeep.allocatedAtClone || m.Suspended() || m.remains.level > 0 {
 		m.CollectAll()
 		m.upkeep.allocatedAtClone = m.Allocated()
 	}

@@ -34,7 +34,8 @@ type runState struct {
 	retriedAt int
 	// unwinding is set while a memory error is being made.
 	unwinding bool
-	hasExtent bool
+	// The depth, and the count of wind and host extents, at which it began.
+	depth, winders int
 }
 
 // hostLevelsPerRun is what a call from Go into Lisp counts toward MaxHostDepth.
@@ -44,6 +45,9 @@ const hostLevelsPerRun = 2
 // Nested builtin may call Run again. The result is good until the next Run.
 // Afterwards the stack, the bindings and the dynamic extent are as they were.
 func (m *Machine) Run(start func() gc.Value) (gc.Value, *Failure) {
+	if m.remains.level > 0 && !m.dropOldRemains() {
+		return gc.Unspecified, m.contextFailure()
+	}
 	if m.control.RunLevel > 0 {
 		return m.runNested(start)
 	}
@@ -55,6 +59,7 @@ func (m *Machine) runNested(start func() gc.Value) (gc.Value, *Failure) {
 		return gc.Unspecified, &Failure{Kind: Escaped, Raised: gc.Unbound, Message: escapeMessage}
 	}
 	outer, base := m.run, m.control.RunBase
+	m.run.depth, m.run.winders = m.Depth, m.control.Extent.Field(layout.ExtentWinders).Int()
 	result, failure := m.runLevel(start)
 	outer.escape = m.run.escape
 	m.run, m.control.RunBase, m.Callee = outer, base, gc.False // the builtin around this Run cannot be tried again
@@ -65,7 +70,7 @@ func (m *Machine) runNested(start func() gc.Value) (gc.Value, *Failure) {
 func (m *Machine) runLevel(start func() gc.Value) (gc.Value, *Failure) {
 	run, hostDepth := &m.run, m.HostDepth()
 	m.control.RunLevel++
-	m.control.RunBase, run.hostDepth, run.escape, run.retriedAt, run.unwinding, run.hasExtent = m.Depth, hostDepth, gc.False, -1, false, false
+	m.control.RunBase, run.hostDepth, run.escape, run.retriedAt, run.unwinding = m.Depth, hostDepth, gc.False, -1, false
 	m.setFloor()
 	m.clearRegisters()
 	next, failure := m.attempt(start, true)
@@ -73,6 +78,7 @@ func (m *Machine) runLevel(start func() gc.Value) (gc.Value, *Failure) {
 		next, failure = m.attempt(next, false)
 	}
 	if failure != nil || KindOfExtent(m.control.Extent) != ExtentRoot || m.control.HeadroomFrom > 0 {
+		m.remains = runStart{m.control.RunLevel, run.depth, run.winders}
 		m.dropRemains()
 	}
 	if m.control.RunLevel--; m.control.RunLevel == 0 {
@@ -92,7 +98,6 @@ func (m *Machine) IsRunning() bool { return m.control.RunLevel > 0 }
 func (m *Machine) begin() {
 	if m.control.RunLevel > 1 {
 		m.PushExtent(ExtentHost, gc.False, gc.False)
-		m.run.hasExtent = true
 	}
 	if m.control.RunLevel > 1 || m.HostDepth() > 0 {
 		for range hostLevelsPerRun {
@@ -101,25 +106,8 @@ func (m *Machine) begin() {
 		m.run.hostDepth = m.HostDepth()
 	}
 	if m.refuel() && m.Due() {
-		m.tryCollect(false) // a program that has filled the memory may be about to let go
+		m.collectFirst()
 	}
-}
-
-// dropRemains drops the frames and extents that are left of this Run.
-func (m *Machine) dropRemains() {
-	for m.inCoroutine() {
-		m.EndCoroutine()
-	}
-	m.cut(m.control.RunBase)
-	if m.control.RunLevel == 1 {
-		m.control.Extent = m.RootExtent()
-		m.restoreBounds(m.control.Extent)
-	} else if m.run.hasExtent {
-		host := m.RunExtent()
-		m.restoreBounds(host)
-		m.control.Extent = host.Field(ExtentParent)
-	}
-	m.landed()
 }
 
 func (m *Machine) ascendTo(hostDepth int) {
@@ -153,6 +141,8 @@ func (m *Machine) attempt(step func() gc.Value, first bool) (next func() gc.Valu
 	}()
 	if first {
 		m.begin()
+	} else {
+		m.clearRemains()
 	}
 	if m.Result = step(); m.Result == Transfer {
 		m.engine.Run()

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+
+	"github.com/shadowlisp/shadowlisp/gc"
 )
 
 // Allowance is the steps and time of one call from the host. A machine and its
@@ -69,7 +71,7 @@ func (m *Machine) Poll() {
 		m.Stop(&Failure{Kind: LimitSteps, Message: fmt.Sprintf(
 			"step limit of %d exceeded; look for an endless loop, or raise the limit with --max-steps or Limits.Steps", a.StepLimit)})
 	}
-	if a.Context.Err() != nil {
+	if m.isCancelled() {
 		m.stopForContext()
 	}
 	if m.Profiler != nil && m.meter.steps > m.meter.sampleAt {
@@ -89,13 +91,31 @@ func (m *Machine) Poll() {
 	}
 }
 
-func (m *Machine) stopForContext() {
-	ctx := m.Allowance.Context
-	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		m.Stop(&Failure{Kind: LimitTime, Cause: ctx.Err(),
-			Message: "time limit exceeded; look for an endless loop, or raise the limit with --timeout or Limits.Time"})
+// isCancelled reports whether the context has ended, by its deadline or otherwise.
+func (m *Machine) isCancelled() bool { return m.Allowance.Context.Err() != nil }
+
+// pollFrames is how many frames, extents or the like a walk of the machine's own passes between two looks at the context.
+const pollFrames = 1 << 15
+
+// cancelledAfter is isCancelled for a walk that has passed n of them. It seldom looks.
+func (m *Machine) cancelledAfter(n int) bool { return n%pollFrames == pollFrames-1 && m.isCancelled() }
+
+// pollAfter ends the Run if cancelledAfter says so. It costs no step.
+func (m *Machine) pollAfter(n int) {
+	if m.cancelledAfter(n) {
+		m.stopForContext()
 	}
-	m.Stop(&Failure{Kind: Cancelled, Cause: ctx.Err(), Message: "interrupted"})
+}
+
+func (m *Machine) stopForContext() { m.Stop(m.contextFailure()) }
+
+func (m *Machine) contextFailure() *Failure {
+	cause := m.Allowance.Context.Err()
+	if errors.Is(cause, context.DeadlineExceeded) {
+		return &Failure{Kind: LimitTime, Raised: gc.Unbound, Cause: cause,
+			Message: "time limit exceeded; look for an endless loop, or raise the limit with --timeout or Limits.Time"}
+	}
+	return &Failure{Kind: Cancelled, Raised: gc.Unbound, Cause: cause, Message: "interrupted"}
 }
 
 // refuel grants the next slice, unless a collection is waiting for a safe point.

@@ -40,7 +40,7 @@ func (m *Machine) SetProfiler(profiler Profiler) {
 	m.Profiler, m.meter.sampleAt = profiler, m.Steps()
 	m.engine.Detach()
 	if profiler != nil {
-		for _, u := range m.code.units {
+		for _, u := range m.Units() {
 			profiler.Installed(u)
 		}
 	}

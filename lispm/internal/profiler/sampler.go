@@ -143,10 +143,9 @@ func (s *sampler) Collected(t *gc.Tracer) {
 		s.settled = 0
 	}
 	kept := s.tracked[:s.settled]
-	for _, entry := range s.tracked[s.settled:] {
-		var alive bool
-		if entry.object, alive = t.Survivor(entry.object); alive {
-			kept = append(kept, entry)
+	for i := s.settled; i < len(s.tracked); i++ {
+		if entry := &s.tracked[i]; t.SampleSurvives(&entry.object) {
+			kept = append(kept, *entry)
 		}
 	}
 	if s.tracked = kept; len(kept) > maxTracked {

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package gc
+
+func remapWords([]Value, int) []Value { return nil }
