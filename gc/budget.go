@@ -109,7 +109,7 @@ func (h *Heap) draw(bytes int) {
 	h.drawn += bytes
 	h.budget.used += bytes
 	if room := h.budget.Room(); bytes > 0 && h.pages.spareBytes > max(room, 0) {
-		h.pages.trim(max(room, 0))
+		h.trim(max(room, 0))
 	}
 }
 
@@ -124,9 +124,12 @@ func (h *Heap) NewBuffer(n int) []Value {
 }
 
 // ResizeBuffer moves the used words of a buffer to one of at least n. It panics with Exhausted unless both fit.
+// If the client interrupts the shrinking of a long one, it keeps its size.
 func (h *Heap) ResizeBuffer(old []Value, used, n int) []Value {
 	bytes := roundSize(n * WordBytes)
-	h.require(bytes)
+	if h.require(bytes); !h.discard(old, bytes) {
+		return old
+	}
 	return h.moveBuffer(old, used, bytes)
 }
 
@@ -158,14 +161,14 @@ func (h *Heap) take(bytes int, aligned bool) []Value {
 	var words []Value
 	roomy := h.pages.leavesHeadroom(bytes)
 	if !roomy {
-		h.pages.trim(0)
+		h.trim(0)
 		roomy = h.pages.leavesHeadroom(bytes)
 	}
 	if roomy && aligned && bytes == blockBytes && h.old.size >= hugePageBytes && h.budget.Room() > 4*hugePageBytes {
-		h.pages.stockBlocks()
+		h.stockBlocks()
 	}
 	if roomy || h.collecting || bytes <= blockBytes { // a little of the headroom is for getting to the error
-		words = h.pages.take(bytes, aligned)
+		words = h.tryTake(bytes, aligned)
 	}
 	if !roomy || words == nil {
 		h.noteRefusal()

@@ -177,10 +177,8 @@ func (h *Heap) advance() bool {
 		h.old.reopen()
 		f.spareBytes, f.phase = h.planFullCollection(), trimming
 	}
-	for h.pages.trimSome(f.spareBytes) {
-		if h.interrupted() {
-			return false
-		}
+	if !h.trim(f.spareBytes) {
+		return false
 	}
 	*f, h.fullDue, h.thorough = fullCollection{}, false, false
 	h.stats.FullCollections++

@@ -41,6 +41,45 @@ func TestStoresSurviveAnOverflowOfTheRememberedSet(t *testing.T) {
 	assert.Equal(t, h.roots[0].Field(0), h.roots[0].Field(length-1))
 }
 
+func TestATenuredNurseryIsCompactedLikeAnyBlock(t *testing.T) {
+	h := testHeap(t, 0)
+	for h.roots = []gc.Value{gc.Nil}; h.Stats().Allocated < 4<<20; { // so that the nursery grows
+		if h.roots[0] = h.Cons(gc.True, h.roots[0]); h.Due() {
+			h.Collect(false)
+		}
+	}
+	h.Collect(false)
+	long := h.Filled(gc.KindVector, 10_000, h.Cons(gc.False, gc.Nil))
+	require.True(t, h.IsYoung(long))
+	identity := h.Identity(long, true)
+	h.roots[0], h.changedWords = long, 1<<30
+	h.Collect(false)
+	require.Equal(t, long, h.roots[0])
+	require.False(t, h.IsYoung(long))
+	require.NoError(t, h.Verify())
+
+	h.Collect(true)
+	require.NoError(t, h.Verify())
+	assert.NotEqual(t, long, h.roots[0])
+	assert.Equal(t, identity, h.Identity(h.roots[0], false))
+	assert.Equal(t, gc.False, h.roots[0].Field(9_999).Car())
+	assert.Equal(t, h.roots[0].Size()+gc.PairBytes, h.Stats().Live)
+}
+
+func TestAResizedBufferKeepsItsWords(t *testing.T) {
+	h := testHeap(t, 0)
+	before := h.Budget().Used()
+	buffer := h.NewBuffer(512)
+	for _, words := range []int{1 << 18, 1 << 22, 1 << 18, 512} {
+		used := min(words, len(buffer))
+		buffer[0], buffer[used-1] = gc.True, gc.Fixnum(words)
+		buffer = h.ResizeBuffer(buffer, used, words)
+		require.Len(t, buffer, words)
+		assert.Equal(t, []gc.Value{gc.True, gc.Fixnum(words)}, []gc.Value{buffer[0], buffer[used-1]})
+		assert.Equal(t, words*gc.WordBytes, h.Budget().Used()-before)
+	}
+}
+
 func TestVerifyFindsAStoreWithoutTheBarrier(t *testing.T) {
 	h := testHeap(t, 0)
 	h.roots = []gc.Value{h.New(gc.KindBox, gc.False)}

@@ -98,7 +98,7 @@ func (h *Heap) startBatch() bool {
 	}
 	if c.slab == nil { // an eighth of the heap keeps within the resident bound, in at most eight passes
 		enough := h.old.objectBytes() + f.rootBytes + (len(c.waiting)+1)*referrerChunk*WordBytes
-		if c.slab = h.pages.take(roundSize(min(2*enough, max(enough/8, 4<<20))), false); c.slab == nil {
+		if c.slab = h.tryTake(roundSize(min(2*enough, max(enough/8, 4<<20))), false); c.slab == nil {
 			return false
 		}
 		c.note = func(slot *Value) { h.noteReferrer(slot, 0) }

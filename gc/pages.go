@@ -13,8 +13,6 @@ const (
 	hugePageBytes = 2 << 20
 	// So much may always be kept for reuse, if the limit allows.
 	freeSpareBytes = 8 << 20
-	// trimBytes is about how much is given back between two looks at the time.
-	trimBytes = 8 << 20
 
 	// Go ends the process if the system refuses it memory. So each time a heap has
 	// mapped probeBytes more, it makes sure that headroomBytes are left for Go.
@@ -66,8 +64,9 @@ func (p *pages) takeSpare(s shape) (words []Value) {
 	return words
 }
 
-// take returns a run with any contents, or nil if the system has no memory.
-func (p *pages) take(bytes int, aligned bool) []Value {
+// tryTake returns a run with any contents, or nil if the system has no memory.
+func (h *Heap) tryTake(bytes int, aligned bool) []Value {
+	p := h.pages
 	if words := p.takeSpare(shape{bytes, aligned}); words != nil {
 		return words
 	}
@@ -77,7 +76,7 @@ func (p *pages) take(bytes int, aligned bool) []Value {
 	if words := takeLeftover(shape{bytes, aligned}); words != nil {
 		return p.own(words)
 	}
-	p.trim(max(p.spareBytes-bytes, freeSpareBytes)) // spares of other shapes must not add much to the peak
+	h.trim(max(p.spareBytes-bytes, freeSpareBytes)) // spares of other shapes must not add much to the peak
 	alignment := 0
 	switch {
 	case bytes >= hugePageBytes && hasHugePages:
@@ -89,9 +88,9 @@ func (p *pages) take(bytes int, aligned bool) []Value {
 }
 
 // stockBlocks maps a huge page, if the system has them, as spare blocks.
-func (p *pages) stockBlocks() {
-	if hasHugePages && len(p.spare[shape{blockBytes, true}]) == 0 {
-		p.trim(p.spareBytes - hugePageBytes)
+func (h *Heap) stockBlocks() {
+	if p := h.pages; hasHugePages && len(p.spare[shape{blockBytes, true}]) == 0 {
+		h.trim(p.spareBytes - hugePageBytes)
 		const n = blockBytes / WordBytes
 		for words := mapWords(hugePageBytes, hugePageBytes); len(words) > 0; words = words[:len(words)-n] {
 			p.recycle(p.own(words[len(words)-n:]), true)
@@ -156,24 +155,6 @@ func (p *pages) release(words []Value) {
 	if _, mapped := p.mapped[&words[0]]; mapped && unmapWords(words) {
 		p.disown(words)
 	}
-}
-
-// trim releases spare runs until at most keep bytes of them are left.
-func (p *pages) trim(keep int) {
-	if p.spareBytes <= keep {
-		return
-	}
-	for s, list := range p.spare {
-		for i := 0; i < len(list) && p.spareBytes > keep; i++ {
-			p.release(p.takeSpare(s))
-		}
-	}
-}
-
-// trimSome does a slice of trim, and reports whether more is left.
-func (p *pages) trimSome(keep int) bool {
-	p.trim(max(keep, p.spareBytes-trimBytes))
-	return p.spareBytes > keep
 }
 
 func (p *pages) releaseAll() {

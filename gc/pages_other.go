@@ -12,3 +12,5 @@ func mapWords(bytes, alignment int) []Value { return alignedFromGo(bytes, min(al
 func unmapWords([]Value) bool { return true }
 
 func canMap(int) bool { return true }
+
+func discardWords([]Value) {}

@@ -39,12 +39,16 @@ func mapWords(bytes, alignment int) []Value {
 
 // unmapWords reports whether the system took the run back. If not, it still tries to free the pages.
 func unmapWords(words []Value) bool {
-	start, bytes := unsafe.Pointer(&words[0]), len(words)*WordBytes
-	if unix.MunmapPtr(start, uintptr(bytes)) == nil {
+	if unix.MunmapPtr(unsafe.Pointer(&words[0]), uintptr(len(words)*WordBytes)) == nil {
 		return true
 	}
-	_ = unix.Madvise(unsafe.Slice((*byte)(start), bytes), unix.MADV_DONTNEED)
+	discardWords(words)
 	return false
+}
+
+// discardWords lets the system take back whole pages, which stay mapped, with any contents.
+func discardWords(words []Value) {
+	_ = unix.Madvise(unsafe.Slice((*byte)(unsafe.Pointer(&words[0])), len(words)*WordBytes), unix.MADV_DONTNEED) // only a hint
 }
 
 func canMap(bytes int) bool {

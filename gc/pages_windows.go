@@ -37,3 +37,5 @@ func canMap(bytes int) bool {
 	words := mapWords(bytes, 0)
 	return words != nil && unmapWords(words)
 }
+
+func discardWords([]Value) {}

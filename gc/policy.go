@@ -105,7 +105,7 @@ func (h *Heap) resizeNursery(bytes int) {
 		if words == nil {
 			words = make([]Value, bytes/WordBytes)
 		}
-	} else if words = h.pages.take(bytes, false); words == nil {
+	} else if words = h.tryTake(bytes, false); words == nil {
 		return
 	}
 	if h.nursery != nil {
@@ -125,7 +125,6 @@ func (h *Heap) ReleaseSpare() {
 	if h.nurseryBytes() > firstNurseryBytes && h.next == h.young {
 		h.resizeNursery(firstNurseryBytes)
 	}
-	for h.pages.trimSome(0) && !h.client.Interrupted() {
-	}
+	h.trim(0)
 	h.remembered, h.old.unscanned = append([]uintptr(nil), h.remembered...), append([]region(nil), h.old.unscanned...)
 }

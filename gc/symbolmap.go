@@ -102,7 +102,9 @@ func (m *SymbolMap[V]) Put(h *Heap, entry SymbolEntry[V]) {
 		*slot = entry
 	case 8*s.count >= m.load*size && (h.CanCharge(m.bytes(size)) || 16*s.count >= (m.load+8)*size):
 		h.Charge(m.bytes(size))
-		m.grow(s, shift)
+		if m.grow(s, shift); size >= maxShardSlots/2 {
+			h.setDue() // many shards fill at about the same time, so the client must look at the clock between two
+		}
 		m.Put(h, entry)
 	default:
 		*slot = entry

@@ -22,6 +22,7 @@ type Error struct {
 	// Position is the place at fault; its Line is 0 if that is not known.
 	Position Position
 	// Frames are the first and last ten, innermost first. OmittedFrames counts those between.
+	// A call that is cancelled at a depth of over 32,000 has only the first.
 	Frames        []Frame
 	OmittedFrames int
 
@@ -130,13 +131,13 @@ func (e *Error) Report() string {
 		report.WriteString(source.Excerpt(e.sourceLine, e.Position.Column))
 	}
 	for i, frame := range e.Frames {
-		if i == machine.TraceEnd && e.OmittedFrames > 0 {
-			fmt.Fprintf(&report, "  ... %d more frames\n", e.OmittedFrames)
-		}
 		if frame.Position.Line == 0 {
 			fmt.Fprintf(&report, "  at %s\n", frame.Name)
 		} else {
 			fmt.Fprintf(&report, "  at %s (%s:%d)\n", frame.Name, frame.Position.File, frame.Position.Line)
+		}
+		if i+1 == min(machine.TraceEnd, len(e.Frames)) && e.OmittedFrames > 0 {
+			fmt.Fprintf(&report, "  ... %d more frames\n", e.OmittedFrames)
 		}
 	}
 	if host, ok := errors.AsType[*PanicError](e.cause); ok {

@@ -41,6 +41,8 @@ type pinSet struct {
 	released atomic.Pointer[root]
 	// cycled, if not nil, is set once Go has collected since the last sweep.
 	cycled *atomic.Bool
+	// A sweep that is under way has got to swept, and found sweptBytes as the greatest heapBytes.
+	swept, sweptBytes int
 
 	mostBytes int // the greatest heapBytes
 	// Go's collector was last forced at these counts. Only a new call or much
@@ -58,7 +60,7 @@ func (s *pinSet) add(v gc.Value) *root {
 	inUse := max(s.core.InUse(), 1)
 	s.entries[r.pin] = pinEntry{weak.Make(r), inUse}
 	s.count++
-	s.mostBytes = max(s.mostBytes, inUse)
+	s.mostBytes, s.sweptBytes = max(s.mostBytes, inUse), max(s.sweptBytes, inUse)
 	s.worthForcing = s.worthForcing || s.core.Allocated()-s.forcedAllocated >= s.limit()/16
 	s.watch()
 	return r
@@ -106,30 +108,41 @@ func (s *pinSet) watch() {
 	}
 }
 
-// tidy unpins what is known to be dead without a search, and reports whether there was any.
+// tidyPins bounds a part of a sweep, so that a call with a deadline is not held up by a great many Values.
+const tidyPins = 16 << 10
+
+// tidy unpins what is released, and some of what Go has collected. It reports whether there was any.
 func (s *pinSet) tidy() bool {
 	if s.cycled != nil && s.cycled.Load() {
-		return s.sweep()
+		return s.sweepTo(min(s.swept+tidyPins, len(s.entries)))
 	}
 	return s.unpinReleased()
 }
 
 // sweep unpins what is released or Go has collected, and reports whether there was any.
 func (s *pinSet) sweep() bool {
+	s.swept = 0
+	return s.sweepTo(len(s.entries))
+}
+
+func (s *pinSet) sweepTo(end int) bool {
 	before := s.count
-	s.unpinReleased()
-	s.mostBytes = 0
-	for pin, e := range s.entries {
-		if e.heapBytes > 0 && e.root.Value() == nil {
-			s.unpin(gc.Pin(pin))
+	if s.unpinReleased(); s.swept == 0 {
+		s.sweptBytes = 0
+	}
+	for ; s.swept < end; s.swept++ {
+		if e := s.entries[s.swept]; e.heapBytes > 0 && e.root.Value() == nil {
+			s.unpin(gc.Pin(s.swept))
 		} else {
-			s.mostBytes = max(s.mostBytes, e.heapBytes)
+			s.sweptBytes = max(s.sweptBytes, e.heapBytes)
 		}
 	}
-	if s.cycled != nil && s.cycled.Load() {
-		s.cycled = nil
+	if end == len(s.entries) {
+		if s.swept, s.mostBytes = 0, s.sweptBytes; s.cycled != nil && s.cycled.Load() {
+			s.cycled = nil
+		}
+		s.watch()
 	}
-	s.watch()
 	return s.count < before
 }
 

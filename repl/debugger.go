@@ -95,14 +95,14 @@ func (s *session) backtrace(context.Context, form) error {
 	s.console.println(f.cause)
 	digits, columns := len(strconv.Itoa(f.number(len(f.frames)-1))), s.console.columns()
 	for i, frame := range f.frames {
-		if i == innerFrames && f.omitted > 0 {
-			s.console.println(fmt.Sprintf("%*s  ... %d more frames", digits, "", f.omitted))
-		}
 		line := fmt.Sprintf("%*d  %s", digits, f.number(i), describeFrame(frame))
 		if room := columns - 1 - widthOf(line); room > len("  x=1") {
 			line += dim.apply(clip(glimpse(frame.Locals, room), room), s.console.colour)
 		}
 		s.console.println(line)
+		if i+1 == min(innerFrames, len(f.frames)) && f.omitted > 0 {
+			s.console.println(fmt.Sprintf("%*s  ... %d more frames", digits, "", f.omitted))
+		}
 	}
 	return nil
 }

@@ -33,6 +33,7 @@ var longWork = []struct{ name, setup, form string }{
 	{"collection-2GiB", `(define lists (list-tabulate 2000 (lambda (i) (make-list 65536 i))))`, `(collect-garbage)`},
 	{"large-objects", `(define all (list-tabulate 50000 (lambda (i) (make-vector 4100 i))))`, `(collect-garbage)`},
 	{"huge-garbage", ``, `(make-bytevector 1500000000 1)`},
+	{"changing-shapes", ``, `(begin (make-list 20000000 0) (make-bytevector 300000000 0))`},
 	{"thinning", `(define (thin all) (if (pair? all) (begin (set-cdr! all (cddr all)) (thin (cdr all)))))`,
 		`(let ((all (iota 20000000))) (thin all) (collect-garbage) all)`},
 	{"fill", `(define v (make-vector 60000000 0))`, `(vector-fill! v (list 1))`},

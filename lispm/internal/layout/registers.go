@@ -56,6 +56,9 @@ const (
 	SavedFloats   = 12
 )
 
+// PollDepth is a power of two. A return takes no step, so one at a multiple of this depth goes to the machine, which looks at the context.
+const PollDepth = 1 << 15
+
 // DepthShift places the depth in the Depth register of native code. The bits below it count calls.
 const DepthShift = 16
 

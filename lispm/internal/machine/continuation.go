@@ -43,7 +43,7 @@ func (m *Machine) moveStackToHeap() {
 	}
 	var first, last gc.Value
 	for top, depth := m.Stack.Top, m.Depth; top > 0; depth-- {
-		m.pollAfter(m.Depth - depth)
+		m.PollAfter(m.Depth - depth)
 		run, size, live := m.topShape(m.Stack.Words[:top])
 		if linkOf(m.Stack.Words[:top]).IsUnbound() {
 			forgetDead(m.Stack.Words[top-size:], run, live)
@@ -105,10 +105,9 @@ func (m *Machine) restoreFrame() {
 
 // cut drops frames, reverting each, until only depth of them are left. It does not return if it is cancelled.
 func (m *Machine) cut(depth int) {
-	for m.Depth-depth > pollFrames {
-		if m.cutAtOnce(m.Depth - pollFrames); m.isCancelled() {
-			m.stopForContext()
-		}
+	for m.Depth-depth > pollItems {
+		m.cutAtOnce(m.Depth - pollItems)
+		m.stopIfCancelled()
 	}
 	m.cutAtOnce(depth)
 }

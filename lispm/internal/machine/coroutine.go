@@ -95,7 +95,7 @@ func (m *Machine) CloseCoroutine(co gc.Value) gc.Value {
 		if winder := co.Field(layout.CoroutineExtent).Field(layout.ExtentWinder); KindOfExtent(winder) != ExtentRoot {
 			unwind := m.Builtin("%unwind-coroutine")
 			m.enterCoroutine(co, Closing)
-			return m.TailCall(unwind, rootOf(m.control.Extent))
+			return m.TailCall(unwind, m.rootOf(m.control.Extent))
 		}
 	}
 	m.bury(co)
@@ -163,7 +163,7 @@ func (m *Machine) resumers(yield func(gc.Value) bool) {
 }
 
 // WholeDepth counts the frames of the running coroutine and of all that wait for it.
-// Once the Run is cancelled, it counts only those of the nearest pollFrames coroutines.
+// Once the Run is cancelled, it counts only those of the nearest pollItems coroutines.
 func (m *Machine) WholeDepth() int {
 	depth, passed := m.Depth, 0
 	for co := range m.resumers {

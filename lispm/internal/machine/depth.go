@@ -123,7 +123,7 @@ func (m *Machine) setMarks() {
 
 func (m *Machine) setFloor() {
 	c := &m.control
-	m.nativeFloor = max(c.Watermark, c.BaseDepth, c.RunBase, c.StaleDepth)
+	m.nativeFloor = max(c.Watermark, c.BaseDepth, c.RunBase, c.StaleDepth, m.Depth&^(layout.PollDepth-1))
 	if m.Due() || m.Tracer != nil {
 		m.nativeFloor = maxFloor
 	}

@@ -165,7 +165,7 @@ func (m *Machine) WindPath(target gc.Value) (leave, enter gc.Value) {
 		if co != gc.False && StateOf(co) != Active && StateOf(co) != Closing {
 			m.Raise(m.NewCondition(Error, "cannot enter a continuation of a coroutine that is "+StateOf(co).String()+"; only resume goes into a coroutine"))
 		}
-		target = rootOf(m.control.Extent)
+		target = m.rootOf(m.control.Extent)
 		last = append(last, target)
 	}
 	enter = gc.Nil
@@ -190,13 +190,14 @@ func (m *Machine) RootExtent() gc.Value {
 		m.workUnchecked(itemsPerStep)
 	}
 	m.workUnchecked(extent.Field(layout.ExtentWinders).Int())
-	return rootOf(extent)
+	return m.rootOf(extent)
 }
 
 // rootOf returns the root of the coroutine, or else the machine, that an extent is part of.
-func rootOf(extent gc.Value) gc.Value {
+func (m *Machine) rootOf(extent gc.Value) gc.Value {
 	winder := extent.Field(layout.ExtentWinder)
-	for KindOfExtent(winder) != ExtentRoot {
+	for n := 0; KindOfExtent(winder) != ExtentRoot; n++ {
+		m.PollAfter(n)
 		winder = winder.Field(ExtentParent).Field(layout.ExtentWinder)
 	}
 	return winder
@@ -208,7 +209,8 @@ func (m *Machine) RunExtent() gc.Value {
 	for co := m.control.Coroutine; m.resumedHere(co); co = co.Field(layout.CoroutineResumer) {
 		winder = co.Field(layout.CoroutineExtent).Field(layout.ExtentWinder)
 	}
-	for KindOfExtent(winder) == ExtentWind {
+	for n := 0; KindOfExtent(winder) == ExtentWind; n++ {
+		m.PollAfter(n)
 		winder = winder.Field(ExtentParent).Field(layout.ExtentWinder)
 	}
 	return winder

@@ -125,6 +125,9 @@ func (m *Machine) Return() (Resumption, bool) {
 	if m.Due() {
 		m.Callee, m.Args = gc.False, m.Args[:0]
 		m.collect(false)
+	} else if m.Depth%layout.PollDepth == 0 {
+		m.Callee = gc.False
+		m.stopIfCancelled()
 	}
 	return m.Resume(), true
 }

@@ -2,6 +2,16 @@ package machine
 
 import "github.com/shadowlisp/shadowlisp/gc"
 
+// List returns a new list of the items. A cancellation can stop it, if they are a great many.
+func (m *Machine) List(items ...gc.Value) gc.Value {
+	list := gc.Nil
+	for i := len(items) - 1; i >= 0; i-- {
+		m.PollAfter(i)
+		list = m.Cons(items[i], list)
+	}
+	return list
+}
+
 // ListBuilder makes a list from its first item to its last. No collection may happen meanwhile.
 type ListBuilder struct {
 	// Head is the list so far.

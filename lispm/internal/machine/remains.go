@@ -26,12 +26,12 @@ func (m *Machine) dropRemains() bool {
 			depth = c.BaseDepth
 		}
 		switch {
-		case work >= pollFrames && m.isCancelled():
+		case work >= pollItems && m.isCancelled():
 			return false
-		case work >= pollFrames:
+		case work >= pollItems:
 			work = 0
 		case m.Depth > depth:
-			frames := min(m.Depth-depth, pollFrames)
+			frames := min(m.Depth-depth, pollItems)
 			m.cutAtOnce(m.Depth - frames)
 			work += frames
 		case inside:

@@ -173,7 +173,7 @@ func (m *Machine) locate(f *Failure) *Failure {
 func (f *Failure) addEntry(p *Procedure) {
 	if t := &f.Trace; p.Pos.Known() && p.Name != TopLevel {
 		t.Frames, t.Within, f.Pos = slices.Insert(t.Frames, 0, Activation{Procedure: p, At: -1}), nil, p.Pos
-		if t.Omitted > 0 || len(t.Frames) > 2*TraceEnd {
+		if t.Omitted > 0 && len(t.Frames) > TraceEnd || len(t.Frames) > 2*TraceEnd {
 			t.Frames, t.Omitted = slices.Delete(t.Frames, TraceEnd, TraceEnd+1), t.Omitted+1
 		}
 	}

@@ -36,9 +36,10 @@ func (m *Machine) TailCalls() int { return max(m.Steps()-m.meter.work-m.Calls, 0
 
 // ShadowEntries returns the number of displaced values in all frames.
 func (m *Machine) ShadowEntries() int {
-	n := 0
+	n, frames := 0, 0
 	m.Stackwalk(func(a Activation) bool {
-		n += a.Procedure.Shadowed
+		n, frames = n+a.Procedure.Shadowed, frames+1
+		m.PollAfter(frames)
 		return true
 	})
 	return n

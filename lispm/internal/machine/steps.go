@@ -8,6 +8,7 @@ import (
 	"runtime"
 
 	"github.com/shadowlisp/shadowlisp/gc"
+	"github.com/shadowlisp/shadowlisp/lispm/internal/layout"
 )
 
 // Allowance is the steps and time of one call from the host. A machine and its
@@ -94,15 +95,21 @@ func (m *Machine) Poll() {
 // isCancelled reports whether the context has ended, by its deadline or otherwise.
 func (m *Machine) isCancelled() bool { return m.Allowance.Context.Err() != nil }
 
-// pollFrames is how many frames, extents or the like a walk of the machine's own passes between two looks at the context.
-const pollFrames = 1 << 15
+// pollItems is how many frames, extents or the like a walk of the machine's own passes between two looks at the context.
+const pollItems = 1 << 15
 
 // cancelledAfter is isCancelled for a walk that has passed n of them. It seldom looks.
-func (m *Machine) cancelledAfter(n int) bool { return n%pollFrames == pollFrames-1 && m.isCancelled() }
+func (m *Machine) cancelledAfter(n int) bool { return n&(pollItems-1) == pollItems-1 && m.isCancelled() }
 
-// pollAfter ends the Run if cancelledAfter says so. It costs no step.
-func (m *Machine) pollAfter(n int) {
-	if m.cancelledAfter(n) {
+// PollAfter is for each turn of a long loop whose steps are paid already. It does not return if cancelledAfter(n).
+func (m *Machine) PollAfter(n int) {
+	if n&(pollItems-1) == pollItems-1 {
+		m.stopIfCancelled()
+	}
+}
+
+func (m *Machine) stopIfCancelled() {
+	if m.IsRunning() && m.isCancelled() {
 		m.stopForContext()
 	}
 }
@@ -123,6 +130,9 @@ func (m *Machine) refuel() (collectionDue bool) {
 	m.Poll()
 	if m.Due() || m.Config.Eager || m.resourcesOverdue() {
 		return true
+	}
+	if m.Depth >= layout.PollDepth {
+		m.setFloor()
 	}
 	slice := fuelSlice
 	slice -= m.meter.steps * 0x9e3779b1 >> 16 & 63 // or the slices might all end at one place in a loop

@@ -1,7 +1,6 @@
 package robustness
 
 import (
-	"context"
 	"fmt"
 	"testing"
 
@@ -64,54 +63,6 @@ func TestEscapeLowersTheWatermark(t *testing.T) {
 			(define (deep n) (if (= n 0) (begin (collect-garbage) (raise 'out)) (+ 1 (deep (- n 1)))))
 			(define (build n) (if (= n 0) 0 (let ((item (make-list 10 n))) (+ (build (- n 1)) (car item)))))
 			(guard (e (#t (build 2000))) (deep 3000)))`))
-	})
-}
-
-// impatient is a context that ends when the collector has scanned so much.
-type impatient struct {
-	context.Context
-	m     *machine.Machine
-	until int
-}
-
-func (c impatient) Err() error {
-	if c.m.Stats().Scanned > c.until {
-		return context.DeadlineExceeded
-	}
-	return nil
-}
-
-func TestShortCallsFinishALongCollection(t *testing.T) {
-	const patience, slack = 50_000, 200_000 // in words
-	onEachEngine(t, func(t *testing.T, config machine.Config) {
-		m := newMachine(t, config, 0)
-		defer m.Close()
-		written(t, m, `(begin
-			(define all (list-tabulate 300000 (lambda (i) (vector i (number->string i)))))
-			(define ids (make-hash-table eq?))
-			(collect-garbage)
-			(define kept (filter (lambda (v) (= 0 (remainder (vector-ref v 0) 3))) all))
-			(for-each (lambda (v) (hash-table-set! ids v (vector-ref v 0))) (take kept 1000))
-			(set! all #f))`)
-		form, calls, before := `(collect-garbage)`, 0, m.Stats()
-		for ; ; calls++ {
-			start := m.Stats().Scanned
-			m.Allowance.Context = impatient{context.Background(), m, start + patience}
-			_, failure := evaluate(m, form)
-			require.Less(t, m.Stats().Scanned-start, patience+slack+2<<20/gc.WordBytes)
-			if form = `1`; failure == nil {
-				break
-			}
-			require.Equal(t, machine.LimitTime, failure.Kind)
-			require.Less(t, calls, 200)
-		}
-		m.Allowance.Context = context.Background()
-		assert.Greater(t, calls, 10)
-		assert.Greater(t, m.Stats().Copied-before.Copied, 1<<20, "it compacted")
-		requireAtRest(t, m, "the collection")
-		assert.Equal(t, "(#t 999)", written(t, m, `(list
-			(every (lambda (v) (= (vector-ref v 0) (string->number (vector-ref v 1)))) kept)
-			(hash-table-ref ids (list-ref kept 333)))`))
 	})
 }
 

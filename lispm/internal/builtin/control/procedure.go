@@ -35,9 +35,14 @@ func init() {
 func apply(m *machine.Machine, args []gc.Value) gc.Value {
 	procedure, last := m.ProcedureArg(args[0]), len(args)-1
 	list := args[last]
-	m.Reserve(m.ListArg(list), 4*gc.WordBytes) // Args is Go memory, and grows by doubling
+	count := m.ListArg(list)
+	m.Reserve(count, 4*gc.WordBytes) // Args is Go memory, and the callee may make a list of it
 	m.TailCall(procedure, args[1:last]...)
+	if count += len(m.Args); count > cap(m.Args) {
+		m.Args = append(make([]gc.Value, 0, count), m.Args...)
+	}
 	for ; list != gc.Nil; list = list.Cdr() {
+		m.PollAfter(len(m.Args))
 		m.Args = append(m.Args, list.Car())
 	}
 	return machine.Transfer

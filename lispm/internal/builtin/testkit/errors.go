@@ -61,12 +61,12 @@ func Backtrace(trace machine.Trace) string {
 	named := false
 	for i, frame := range trace.Frames {
 		name, pos := frame.Place()
-		if i == machine.TraceEnd && trace.Omitted > 0 {
-			lines = append(lines, fmt.Sprintf("  ... %d more frames", trace.Omitted))
-		}
 		if pos.Known() && name != machine.TopLevel {
 			line, _, _ := pos.Line()
 			lines, named = append(lines, fmt.Sprintf("  at %s (%s:%d)", name, pos.File.Name, line)), named || name != "lambda"
+		}
+		if i+1 == min(machine.TraceEnd, len(trace.Frames)) && trace.Omitted > 0 {
+			lines = append(lines, fmt.Sprintf("  ... %d more frames", trace.Omitted))
 		}
 	}
 	if !named {

@@ -50,6 +50,7 @@ func (b *routineBuilder) returnSlowly() {
 	c, depth := b.control(), b.OpImm(lir.ShiftRight, lir.Depth, layout.DepthShift)
 	b.BranchLoad(c.baseDepth, lir.NotEqual, depth, inGo)
 	b.BranchLoad(c.runBase, lir.AtLeast, depth, inGo)
+	b.BranchTest(depth, layout.PollDepth-1, lir.Equal, inGo)
 	b.unlessCalm(c, inGo)
 	object := b.Load(c.frames)
 	words := b.OpImm(lir.Add, b.OpImm(lir.ShiftRight, b.Load(header(object)), gc.LengthShift), -layout.FrameFields)
