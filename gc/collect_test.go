@@ -66,6 +66,24 @@ func TestATenuredNurseryIsCompactedLikeAnyBlock(t *testing.T) {
 	assert.Equal(t, h.roots[0].Size()+gc.PairBytes, h.Stats().Live)
 }
 
+func TestAnObjectPinnedDuringASuspendedCollectionSurvivesIt(t *testing.T) {
+	for slices := 1; ; slices++ {
+		h := testHeap(t, 0)
+		h.roots, h.tabled = []gc.Value{h.New(gc.KindBox, h.String("pinned"))}, 1
+		h.Unpin(h.Pin(gc.False))
+		h.Collect(true)
+		h.Stress, h.slices = true, slices
+		if h.Collect(true); !h.Suspended() {
+			assert.Greater(t, slices, 5)
+			return
+		}
+		pin := h.Pin(h.roots[0].Field(0))
+		h.Set(h.roots[0], 0, gc.False)
+		require.NoError(t, h.Verify(), "after %d slices", slices)
+		assert.Equal(t, "pinned", h.Pinned(pin).Text())
+	}
+}
+
 func TestAResizedBufferKeepsItsWords(t *testing.T) {
 	h := testHeap(t, 0)
 	before := h.Budget().Used()
