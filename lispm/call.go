@@ -178,7 +178,7 @@ func (m *Machine) runCall(v *visit, c *callTarget, args []any) (_ gc.Value, err 
 		if core.Callee, core.Args = m.callee(c), core.Args[:0]; c.through.IsPrimitive() {
 			core.Callee, core.Args = c.through, append(core.Args, core.Callee)
 		}
-		if !m.passImmediates(args) {
+		if !passInts(core, args) && !m.passImmediates(args) {
 			if err = m.passObjects(c, args); err != nil {
 				return gc.Unspecified
 			}
@@ -192,17 +192,25 @@ func (m *Machine) runCall(v *visit, c *callTarget, args []any) (_ gc.Value, err 
 	return word, err
 }
 
+// passInts adds the arguments of a call, if all are of the commonest type. It calls nothing, so that it stays in registers.
+func passInts(core *machine.Machine, args []any) bool {
+	words := core.Args[len(core.Args):cap(core.Args)]
+	for i, arg := range args {
+		n, ok := arg.(int)
+		if !ok || !gc.FitsFixnum(n) || i >= len(words) {
+			return false
+		}
+		words[i] = gc.Fixnum(n)
+	}
+	core.Args = core.Args[:len(core.Args)+len(args)]
+	return true
+}
+
 // passImmediates adds the arguments of a call, if none needs memory.
 func (m *Machine) passImmediates(args []any) bool {
 	core := m.core
 	for _, arg := range args {
-		var word gc.Value
-		n, ok := arg.(int) // the commonest, without a call
-		if ok {
-			word, ok = fixnumOf(n)
-		} else {
-			word, ok = m.immediate(arg)
-		}
+		word, ok := m.immediate(arg)
 		if !ok {
 			return false
 		}

@@ -77,14 +77,19 @@ func (m *Machine) moveStackToHeap() {
 	m.setFrames(first)
 }
 
-// setFrames makes a chain of heap frames the whole continuation. The stack is empty.
-func (m *Machine) setFrames(frames gc.Value) {
+// setFrames makes a chain of heap frames the whole continuation. The stack is empty, and the marks are yet to be set.
+func (m *Machine) replaceFrames(frames gc.Value) {
 	m.control.Frames, m.control.BaseDepth, m.control.BaseWords = frames, 0, 0
 	if frames != gc.False {
 		m.control.BaseDepth, m.control.BaseWords = frames.Field(layout.FrameDepth).Int(), frames.Field(layout.FrameTotalWords).Int()
 	}
 	m.Depth, m.control.Watermark, m.control.StaleDepth, m.unboundDepth = m.control.BaseDepth, 0, 0, 0
-	m.setMarks()
+}
+
+// setFrames is replaceFrames under the same limits.
+func (m *Machine) setFrames(frames gc.Value) {
+	m.replaceFrames(frames)
+	m.moveMarks()
 }
 
 // restoreFrame brings the top heap frame back to the empty stack.
@@ -151,7 +156,8 @@ func (m *Machine) throw(k, value gc.Value) gc.Value {
 	}
 	m.cut(m.control.BaseDepth)
 	m.control.Extent, m.control.Limits, m.control.Overflow = ContinuationExtent(k), k.Field(layout.ContinuationLimits), k.Field(layout.ContinuationOverflow)
-	m.setFrames(k.Field(layout.ContinuationFrames))
+	m.replaceFrames(k.Field(layout.ContinuationFrames))
+	m.setMarks()
 	m.landed()
 	return value
 }

@@ -145,14 +145,19 @@ func (m *Machine) leaveCoroutine(state CoroutineState) {
 
 // exchange swaps the machine's continuation with the one in co. The stack is empty.
 func (m *Machine) exchange(co gc.Value) {
+	c := &m.control
 	frames, extent, limits, overflow := co.Field(layout.CoroutineFrames), co.Field(layout.CoroutineExtent), co.Field(layout.CoroutineLimits), co.Field(layout.CoroutineOverflow)
-	m.Set(co, layout.CoroutineFrames, m.control.Frames)
-	m.Set(co, layout.CoroutineExtent, m.control.Extent)
-	m.Set(co, layout.CoroutineLimits, m.control.Limits)
-	m.Set(co, layout.CoroutineOverflow, m.control.Overflow)
-	m.control.Extent, m.control.Limits, m.control.Overflow = extent, limits, overflow
-	m.control.HeadroomFrom, m.headroomCeiling = 0, 0
-	m.setFrames(frames)
+	m.Set(co, layout.CoroutineFrames, c.Frames)
+	m.Set(co, layout.CoroutineExtent, c.Extent)
+	if c.Extent = extent; limits == c.Limits && overflow == c.Overflow && c.HeadroomFrom == 0 {
+		m.setFrames(frames)
+		return
+	}
+	m.Set(co, layout.CoroutineLimits, c.Limits)
+	m.Set(co, layout.CoroutineOverflow, c.Overflow)
+	c.Limits, c.Overflow, c.HeadroomFrom, m.headroomCeiling = limits, overflow, 0, 0
+	m.replaceFrames(frames)
+	m.setMarks()
 }
 
 // resumers yields each coroutine that is running, innermost first. Each holds its resumer's frames.

@@ -113,11 +113,20 @@ func (m *Machine) setMarks() {
 	if m.Config.WarnDepth && !m.warned {
 		c.DepthCeiling = min(c.DepthCeiling, warningDepth(m.depthLimit())-1)
 	}
-	m.DepthMark = min(c.PeakDepth, c.DepthCeiling)
 	c.StackStart = gc.AddressOf(m.Stack.Words)
-	address := func(words int) uintptr { return c.StackStart + uintptr(max(words, -1)*gc.WordBytes) }
-	room := min(len(m.Stack.Words)-stackSlack, overflowBound(c.Overflow)-c.BaseWords)
-	c.StackEnd, m.StackLimit = address(room), address(min(room, c.PeakWords-c.BaseWords))
+	m.moveMarks()
+}
+
+// moveMarks is setMarks when only the peaks and the heap's frames have changed.
+func (m *Machine) moveMarks() {
+	c := &m.control
+	room := len(m.Stack.Words) - stackSlack
+	if c.Overflow != gc.False {
+		room = max(min(room, overflowBound(c.Overflow)-c.BaseWords), -1)
+	}
+	c.StackEnd = c.StackStart + uintptr(room*gc.WordBytes)
+	m.StackLimit = c.StackStart + uintptr(max(min(room, c.PeakWords-c.BaseWords), -1)*gc.WordBytes)
+	m.DepthMark = min(c.PeakDepth, c.DepthCeiling)
 	m.setFloor()
 }
 

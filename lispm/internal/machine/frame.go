@@ -113,6 +113,11 @@ func (m *Machine) Revert(p *Procedure) {
 	m.Running = false
 }
 
+// RunIsOver is a quick test of whether Return would report false. It may miss, inside a coroutine.
+func (m *Machine) RunIsOver() bool {
+	return m.Depth <= m.control.RunBase && m.control.Coroutine == gc.False
+}
+
 // Return is a safe point that hands Result to the top frame, which runs again.
 // It reports false if there is none in this Run.
 func (m *Machine) Return() (Resumption, bool) {

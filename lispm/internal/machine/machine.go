@@ -227,7 +227,15 @@ func NewSlot(initial func(*Machine) gc.Value) Slot {
 }
 
 // HasSlot reports whether the slot has been used.
-func (m *Machine) HasSlot(s Slot) bool { return int(s) < len(m.slots) && m.slots[s] != gc.Unbound }
+func (m *Machine) HasSlot(s Slot) bool { return m.PeekSlot(s) != gc.Unbound }
+
+// PeekSlot returns the value in a slot, or gc.Unbound if it has not been used.
+func (m *Machine) PeekSlot(s Slot) gc.Value {
+	if uint(s) < uint(len(m.slots)) {
+		return m.slots[s]
+	}
+	return gc.Unbound
+}
 
 // Slot returns the value in a slot.
 func (m *Machine) Slot(s Slot) gc.Value {

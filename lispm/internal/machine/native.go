@@ -71,7 +71,7 @@ func (m *Machine) TakeBack(c *layout.Context, words, levels int) (base, depth in
 func (m *Machine) takeBackEffects(c *layout.Context) {
 	m.meter.work += c.Work
 	if c.Changed != 0 {
-		m.setMarks()
+		m.moveMarks()
 	}
 	for _, store := range c.Stores[:c.StoreCount] {
 		if store&1 != 0 {

@@ -59,7 +59,8 @@ func (m *Machine) runNested(start func() gc.Value) (gc.Value, *Failure) {
 		return gc.Unspecified, &Failure{Kind: Escaped, Raised: gc.Unbound, Message: escapeMessage}
 	}
 	outer, base := m.run, m.control.RunBase
-	m.run.depth, m.run.winders = m.Depth, m.control.Extent.Field(layout.ExtentWinders).Int()
+	m.run.depth, m.run.winders, m.control.RunBase = m.Depth, m.control.Extent.Field(layout.ExtentWinders).Int(), m.Depth
+	m.setFloor()
 	result, failure := m.runLevel(start)
 	outer.escape = m.run.escape
 	m.run, m.control.RunBase, m.Callee = outer, base, gc.False // the builtin around this Run cannot be tried again
@@ -70,8 +71,7 @@ func (m *Machine) runNested(start func() gc.Value) (gc.Value, *Failure) {
 func (m *Machine) runLevel(start func() gc.Value) (gc.Value, *Failure) {
 	run, hostDepth := &m.run, m.HostDepth()
 	m.control.RunLevel++
-	m.control.RunBase, run.hostDepth, run.escape, run.retriedAt, run.unwinding = m.Depth, hostDepth, gc.False, -1, false
-	m.setFloor()
+	run.hostDepth, run.escape, run.retriedAt, run.unwinding = hostDepth, gc.False, -1, false
 	m.clearRegisters()
 	next, failure := m.attempt(start, true)
 	for next != nil {

@@ -99,7 +99,9 @@ func (m *Machine) isCancelled() bool { return m.Allowance.Context.Err() != nil }
 const pollItems = 1 << 15
 
 // cancelledAfter is isCancelled for a walk that has passed n of them. It seldom looks.
-func (m *Machine) cancelledAfter(n int) bool { return n&(pollItems-1) == pollItems-1 && m.isCancelled() }
+func (m *Machine) cancelledAfter(n int) bool {
+	return n&(pollItems-1) == pollItems-1 && m.isCancelled()
+}
 
 // PollAfter is for each turn of a long loop whose steps are paid already. It does not return if cancelledAfter(n).
 func (m *Machine) PollAfter(n int) {

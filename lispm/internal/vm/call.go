@@ -67,9 +67,6 @@ func (e *engine) enterQuickly() bool {
 	if len(m.Args) >= layout.WithRest || !mayTailCall(m, entry, uint32(len(m.Args)), sp) {
 		return false
 	}
-	if e.tier != nil && e.enterNatively(entry) {
-		return true
-	}
 	for i, v := range m.Args {
 		sp.bind(entry, address(i), v)
 	}

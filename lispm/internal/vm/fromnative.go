@@ -51,7 +51,10 @@ func (e *engine) runNative() {
 			setArgs(m, c, x.Args)
 			e.comeBack(x, e.operateOnArgs(e.instructionOf(x)))
 		case graph.Returning:
-			e.Result, e.Running = *register(c, graph.ResultRegister), false
+			if m.Result, m.Running = *register(c, graph.ResultRegister), false; m.RunIsOver() {
+				e.pc = halted
+				return
+			}
 			e.returnToCaller()
 		case graph.Entering:
 			e.enterFor(c)
@@ -160,7 +163,7 @@ func (e *engine) enterFor(c *layout.Context) {
 		heat.Countdown -= min(heat.Countdown, nativeCallWeight-1)
 	}
 	e.NoteUnbound()
-	e.enter()
+	e.enterBytecode()
 }
 
 // learnFrom notes the guess that an exit shows to be wrong. The VM has taken over.

@@ -35,21 +35,25 @@ func (e *engine) goNative(offset, base, depth int) {
 	c.Resume, e.pc, e.Running = e.tier.runtime.Base+uintptr(offset), inNative, true
 }
 
-// enterNatively is the end of enterQuickly, if the closure's procedure has native code.
-func (e *engine) enterNatively(entry address) bool {
-	m, t := e.Machine, e.tier
-	if entry.heat().Entry == 0 || !t.mayRun() {
+// enterNatively is Enter for a closure that has native code, and takes just Args. That code takes
+// the step and checks the limits.
+func (e *engine) enterNatively() bool {
+	m := e.Machine
+	if !m.Callee.IsClosure() {
 		return false
 	}
-	c := e.context()
-	for i, v := range m.Args {
+	table := addressOf(m.Table.Words)
+	entry, c, args := table+address(m.Callee.Code()), table.context(), m.Args
+	if entry.heat().Entry == 0 || int(entry.header().Arity) != len(args) || len(args) > layout.MaxArgs || m.Fuel <= 0 || !e.tier.mayRun() {
+		return false
+	}
+	for i, v := range args {
 		*parameter(c, i) = v
 	}
 	*register(c, graph.ClosureRegister) = m.Callee
-	m.Fuel--
 	m.NoteBound()
-	m.Lend(c, m.Stack.Top, m.Depth) // goNative is written out, since every call from Go comes this way
-	c.Resume, e.pc, m.Running = t.runtime.Base+uintptr(t.compiled[entry.header().Index].Body), inNative, true
+	m.Lend(c, m.Stack.Top, m.Depth)
+	c.Resume, e.pc, m.Running = c.EntryBase+uintptr(entry.heat().Entry), inNative, true
 	return true
 }
 

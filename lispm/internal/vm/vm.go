@@ -47,7 +47,7 @@ func (e *engine) Install(unit *ir.Unit) gc.Value {
 
 func (e *engine) Run() {
 	switch {
-	case e.enterQuickly():
+	case e.tier != nil && e.enterNatively(), e.enterQuickly():
 	case e.Resolve() == machine.Finished:
 		e.returnToCaller()
 	default:
@@ -81,6 +81,13 @@ func (e *engine) Run() {
 }
 
 func (e *engine) enter() {
+	if e.tier == nil || !e.enterNatively() {
+		e.enterBytecode()
+	}
+}
+
+// enterBytecode takes the step and checks the limits. The procedure's first instruction finds its native code, if it has any.
+func (e *engine) enterBytecode() {
 	if e.enterQuickly() {
 		return
 	}

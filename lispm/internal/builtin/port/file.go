@@ -237,7 +237,7 @@ func flushFiles(m *machine.Machine) (err error) {
 }
 
 func takeFlag(m *machine.Machine, flag machine.Slot) bool {
-	set := m.HasSlot(flag) && m.Slot(flag) == gc.True
+	set := m.PeekSlot(flag) == gc.True
 	if set {
 		m.SetSlot(flag, gc.False)
 	}

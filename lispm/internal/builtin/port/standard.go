@@ -66,9 +66,14 @@ func init() {
 // quiet end of standard output is no error. It may be called outside Run. Once
 // the machine's context is done, it soon gives up on a write that blocks.
 func Flush(m *machine.Machine) error {
-	if (!m.HasSlot(stdoutPort) || port{m, m.Slot(stdoutPort)}.position() == 0) && !m.HasSlot(unflushedFiles) && !m.HasSlot(lostOutput) {
+	if stdout := m.PeekSlot(stdoutPort); (stdout == gc.Unbound || port{m, stdout}.position() == 0) &&
+		m.PeekSlot(unflushedFiles) != gc.True && m.PeekSlot(lostOutput) != gc.True {
 		return nil
 	}
+	return flushAll(m)
+}
+
+func flushAll(m *machine.Machine) error {
 	var err error
 	if m.HasSlot(stdoutPort) {
 		err = port{m, m.Slot(stdoutPort)}.drain(flushGrace)
