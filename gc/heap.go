@@ -186,9 +186,16 @@ func (h *Heap) allocateSlowly(bytes uintptr) uintptr {
 
 // allocateOld makes an object old from birth. The next collection scans it.
 func (h *Heap) allocateOld(bytes uintptr) uintptr {
-	address := h.place(&h.old.wide, bytes)
-	h.stats.Allocated += int(bytes)
-	h.checkGrowth()
-	h.sample(address, bytes)
+	a := &h.old.wide
+	address := a.next
+	if a.next+bytes <= a.limit && bytes < largeBytes {
+		a.next += bytes
+	} else {
+		address = h.place(a, bytes)
+		h.checkGrowth()
+	}
+	if h.stats.Allocated += int(bytes); h.sampling.sampler != nil {
+		h.sample(address, bytes)
+	}
 	return address
 }

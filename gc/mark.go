@@ -114,7 +114,12 @@ func (h *Heap) mark(v Value) {
 			return
 		}
 	}
-	base := h.old.baseOf(address)
+	base := address &^ (blockBytes - 1)
+	if u := &h.old.unaligned; u.last.contains(address) { // baseOf's common cases, without the call
+		base = u.last.start
+	} else if u.filter.mayHold(address) {
+		base = h.old.baseOf(address)
+	}
 	switch bitmap, bit := bitOf(base, address); {
 	case *bitmap>>bit&1 != 0:
 		return

@@ -42,7 +42,8 @@ func (s *oldSpace) holeBytes() int { return s.size - s.size/64 + s.largeBytes - 
 func (s *oldSpace) baseOf(address uintptr) uintptr {
 	if u := &s.unaligned; u.filter.mayHold(address) {
 		if i, found := u.search(address); found {
-			return u.regions[i].start
+			u.last = u.regions[i]
+			return u.last.start
 		}
 	}
 	return address &^ (blockBytes - 1)

@@ -25,7 +25,7 @@ func (h *Heap) shouldTenure() bool {
 	return words > maxMinorWords || h.rememberedLost || h.Stress && h.stats.Collections%stressTenures == stressTenures-1
 }
 
-// tenureNursery leaves a new nursery, which is small in case it is soon tenured too.
+// tenureNursery leaves a new nursery, of half the size in case it is soon tenured too, and mostly empty.
 func (h *Heap) tenureNursery() {
 	s, objects := &h.old, region{h.young, h.next}
 	b := &block{words: h.nursery, identities: h.identities.young}
@@ -35,5 +35,7 @@ func (h *Heap) tenureNursery() {
 	s.unscanned = append(s.unscanned, objects)
 	h.stats.Allocated += objects.bytes()
 	h.nursery, h.identities.young = nil, nil
-	h.resizeNursery(min(b.size(), smallNurseryBytes))
+	if h.resizeNursery(max(b.size()/2, min(b.size(), smallNurseryBytes))); h.nursery == nil { // the system refused
+		h.resizeNursery(smallNurseryBytes)
+	}
 }

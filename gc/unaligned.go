@@ -22,6 +22,7 @@ func (f *spanFilter) mayHold(address uintptr) bool {
 type unalignedBlocks struct {
 	regions []region // in order
 	filter  spanFilter
+	last    region // that baseOf found
 }
 
 // search returns the index of the block that an address is in, or else would be in.
@@ -54,7 +55,7 @@ func (u *unalignedBlocks) add(r region) {
 func (u *unalignedBlocks) remove(r region) bool {
 	i, found := u.search(r.start)
 	if found {
-		u.regions = slices.Delete(u.regions, i, i+1)
+		u.regions, u.last = slices.Delete(u.regions, i, i+1), region{}
 	}
 	return found
 }
