@@ -63,8 +63,8 @@ func TestCodeSettlesAfterItsTypesChange(t *testing.T) {
 }
 
 func TestAProcedureThatIsTooLargeStaysBytecode(t *testing.T) {
-	m := nativeMachine(t, lispm.Config{HotCalls: 1}, `(define (huge x) `+strings.Repeat("(set! x (+ x 1))", 2000)+` x)`)
-	assert.Equal(t, "2001", valueIn(t, m, `(huge 1)`))
+	m := nativeMachine(t, lispm.Config{HotCalls: 1}, `(define (huge x) `+strings.Repeat("(set! x (+ x 1))", 6000)+` x)`)
+	assert.Equal(t, "6001", valueIn(t, m, `(huge 1)`))
 	assert.Equal(t, "huge: it is too large", m.Stats().NativeReason)
 }
 

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -85,6 +86,21 @@ func recipeFor(key string) (recipe, bool) {
 		return r, true
 	}
 	return pathRecipe(key)
+}
+
+// Inlined is the instruction that a call of a builtin compiles to, with the fewest arguments that it takes in line.
+type Inlined struct {
+	Op    Op
+	Arity int
+	// Other is the second operand of a test of one argument, or the path of OpPath. Swapped exchanges a test's operands.
+	Other   gc.Value
+	Swapped bool
+}
+
+// InlinedAs is for a builtin that has an instruction, and a result.
+func InlinedAs(key string) Inlined {
+	r, _ := recipeFor(key)
+	return Inlined{r.op, cmp.Or(r.arity, 2), r.other, r.swapped}
 }
 
 var recipes = map[string]recipe{

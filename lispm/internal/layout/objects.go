@@ -50,6 +50,28 @@ const (
 // ParameterValue is the field of a parameter that holds its value outside any parameterize.
 const ParameterValue = 0
 
+// The fields of a port, which is a record. Its type lists only the name, so only that is printed.
+const (
+	PortName = iota + 1
+	PortTraits
+	// PortData is the string or bytevector that is read or filled, or a handle.
+	PortData
+	// PortPosition is how much of a string or bytevector has been read or filled.
+	PortPosition
+
+	// PortTypeFields is the length of the record type of ports, which no other has.
+	PortTypeFields = 3
+)
+
+// The first bits of a port's traits.
+const (
+	PortInput = 1 << iota
+	PortOutput
+	PortTextual
+	PortBinary
+	PortInMemory
+)
+
 // The fields of a hash table.
 const (
 	TableKind    = iota // how it compares keys

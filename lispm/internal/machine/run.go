@@ -182,6 +182,9 @@ func (f *Failure) addEntry(p *Procedure) {
 // Uncaught ends the Run because no handler took v. It does not return.
 func (m *Machine) Uncaught(v gc.Value) { panic(&Failure{Kind: KindOf(v), Raised: v}) }
 
+// Deliver ends a Nested builtin as Raise would, with a call of the handlers.
+func (m *Machine) Deliver(v gc.Value) gc.Value { return m.deliver(raised{value: v}) }
+
 func (m *Machine) deliver(r raised) gc.Value {
 	if m.resumeEscape() {
 		return Transfer

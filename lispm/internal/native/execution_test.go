@@ -142,7 +142,7 @@ func TestRandomCodeDoesWhatItsModelDoes(t *testing.T) {
 		f.Emit(lir.Instr{Op: lir.Leave})
 
 		encoder := newEncoder(runtime.GOARCH)
-		require.True(t, f.Assemble(encoder))
+		require.True(t, f.Assemble(encoder, func() bool { return false }))
 		piece, origin, err := r.arena.Install(encoder.Size(), encoder.Finish)
 		require.NoError(t, err)
 		execmem.Call(r.Base+uintptr(origin), gc.AddressOf(onHeap(table)))

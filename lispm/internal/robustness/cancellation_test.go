@@ -142,7 +142,6 @@ func TestShortCallsFinishALongCollection(t *testing.T) {
 	})
 }
 
-
 // Every kind of table is longer than a call's patience, and the host pins a value between any two calls.
 func TestShortCallsGetThroughLongTables(t *testing.T) {
 	const patience = 30_000

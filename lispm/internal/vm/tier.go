@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/shadowlisp/shadowlisp/lispm/internal/layout"
 	"github.com/shadowlisp/shadowlisp/lispm/internal/machine"
 	"github.com/shadowlisp/shadowlisp/lispm/internal/native"
+	"github.com/shadowlisp/shadowlisp/lispm/internal/native/graph"
 	"github.com/shadowlisp/shadowlisp/shadow"
 )
 
@@ -16,6 +18,8 @@ import (
 const (
 	// HotCalls is about as many calls as take the VM as long as compiling does.
 	HotCalls = 500
+	// That holds up to so many words of bytecode. A longer procedure waits longer, in proportion.
+	usualWords = 1024
 	// A call from native code counts for more, since it leaves for Go.
 	nativeCallWeight = 8
 	// So does a return that takes the slow path, as one from native code does.
@@ -63,8 +67,12 @@ func (t *tier) heat(p *machine.Procedure) *compile.Heat { return compile.HeatAt(
 // arm starts the counters of new procedures.
 func (t *tier) arm(u *machine.Unit) {
 	for _, p := range u.Procedures {
-		t.heat(p).Countdown = t.hotCalls - 1
+		t.heat(p).Countdown = bySize(p, t.hotCalls-1)
 	}
+}
+
+func bySize(p *machine.Procedure, calls uint32) uint32 {
+	return uint32(min(uint64(calls)*uint64(max(p.CodeWords, usualWords))/usualWords, math.MaxInt32))
 }
 
 // mayRun reports whether native code may run now. A tracer and a profiler need every call.
@@ -92,11 +100,16 @@ func (t *tier) compile(p *machine.Procedure) *native.Code {
 	if t.runtime, err = native.Shared(); err != nil {
 		return t.decline(p, err.Error(), math.MaxUint32)
 	}
-	if !t.CanCharge(min(p.CodeWords*scratchPerWord, 4<<20) + t.Budget().Bound()/16) {
+	if !t.CanCharge(p.CodeWords*scratchPerWord + t.Budget().Bound()/16) {
 		return t.decline(p, noRoom, 100*HotCalls)
 	}
 	code, err := t.runtime.Compile(t.Machine, p)
-	t.EndSlice() // that took long enough to look at the time again
+	t.EndSlice()                         // that took long enough to look at the time again
+	if errors.Is(err, graph.Cancelled) { // it waits ever longer, so that calls with short deadlines seldom pay for it
+		heat := t.heat(p)
+		heat.Attempts = min(heat.Attempts+1, maxAttempts)
+		return t.decline(p, err.Error(), bySize(p, HotCalls<<(2*min(heat.Attempts, 10))))
+	}
 	if err != nil {
 		return t.decline(p, err.Error(), math.MaxUint32)
 	}
@@ -144,7 +157,7 @@ func (t *tier) fail(p *machine.Procedure) {
 // discard frees a procedure's code. Frames that wait in it find new code, or bytecode, as they are resumed.
 func (t *tier) discard(p *machine.Procedure) {
 	heat := t.heat(p)
-	heat.Entry, heat.Countdown = 0, min(t.hotCalls-1, recompileCalls<<heat.Attempts)
+	heat.Entry, heat.Countdown = 0, bySize(p, min(t.hotCalls-1, recompileCalls<<heat.Attempts))
 	t.DistrustFrames()
 	t.discards++
 	t.stats.Discarded++

@@ -15,9 +15,17 @@ func init() {
 			return gc.Unspecified
 		})
 	}
-	raising("raise obj", "Raises obj; a handler that returns is an error.", func(m *machine.Machine, args []gc.Value) { m.Raise(args[0]) })
-	raising("error message irritant ...", "Raises an error object with a message and irritants.", func(m *machine.Machine, args []gc.Value) {
-		m.Raise(m.MakeCondition(machine.Error, args[0], m.List(args[1:]...)))
+	// What a program raises for its own handler goes there as a call, which is cheaper than a panic.
+	deliver := machine.NewPrimitive(machine.Nested, "%deliver obj", "", func(m *machine.Machine, args []gc.Value) gc.Value { return m.Deliver(args[0]) })
+	raise := func(m *machine.Machine, v gc.Value) gc.Value {
+		if m.Handlers() == gc.Nil {
+			m.Raise(v)
+		}
+		return m.TailCall(deliver, v)
+	}
+	machine.Define("raise obj", "Raises obj; a handler that returns is an error.", func(m *machine.Machine, args []gc.Value) gc.Value { return raise(m, args[0]) })
+	machine.Define("error message irritant ...", "Raises an error object with a message and irritants.", func(m *machine.Machine, args []gc.Value) gc.Value {
+		return raise(m, m.MakeCondition(machine.Error, args[0], m.List(args[1:]...)))
 	})
 	raising("%raise-unwind-only obj", "", func(m *machine.Machine, args []gc.Value) { m.RaiseUnwindOnly(args[0]) })
 	raising("%uncaught obj", "", func(m *machine.Machine, args []gc.Value) { m.Uncaught(args[0]) })

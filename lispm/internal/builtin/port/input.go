@@ -64,10 +64,27 @@ func (p port) peekChar() gc.Value {
 }
 
 func peekChar(m *machine.Machine, args []gc.Value) gc.Value {
+	if in := asciiAhead(m, givenOrCurrent(m, args, 0, input)); in != nil {
+		return gc.Char(rune(in.buffer[in.start]))
+	}
 	return openPortArg(m, args, 0, input|textual).peekChar()
 }
 
+// asciiAhead returns the buffer of an open stream whose next character is there, and is ASCII. For any other value it returns nil.
+func asciiAhead(m *machine.Machine, v gc.Value) *intake {
+	if p := (port{m, v}); machine.IsRecordOf(v, m.PeekSlot(portType)) && p.is(input|textual) {
+		if in, ok := m.Resource(p.data()).(*intake); ok && in.start < len(in.buffer) && in.buffer[in.start] < utf8.RuneSelf && !in.afterCR {
+			return in
+		}
+	}
+	return nil
+}
+
 func readChar(m *machine.Machine, args []gc.Value) gc.Value {
+	if in := asciiAhead(m, givenOrCurrent(m, args, 0, input)); in != nil {
+		in.start++
+		return gc.Char(rune(in.buffer[in.start-1]))
+	}
 	p := openPortArg(m, args, 0, input|textual)
 	v := p.peekChar()
 	p.consume(v)

@@ -99,13 +99,49 @@ func (p port) flush() {
 	}
 }
 
+// putByte is write for a byte that only needs adding to a buffer. It reports false for any other.
+func (p port) putByte(b byte) bool {
+	if p.is(onFile) {
+		f := p.outputFile()
+		if f.encoding != nil || len(f.buffer) >= min(cap(f.buffer), fileBytes) || p.m.PeekSlot(unflushedFiles) != gc.True {
+			return false
+		}
+		f.buffer = append(f.buffer, b)
+		return true
+	}
+	buffer, at := p.data().Bytes(), p.position()
+	held := p.is(onStdout) && at+1 < stdoutBytes && (b != '\n' || p.is(notTerminal)) && p.m.PeekSlot(stalledWrite) == gc.False
+	if at >= len(buffer) || !held && !p.is(inMemory) {
+		return false
+	}
+	buffer[at] = b
+	p.setPosition(at + 1)
+	return true
+}
+
 func (p port) writeChar(r rune) {
+	if r < utf8.RuneSelf && p.putByte(byte(r)) {
+		return
+	}
 	var room [utf8.UTFMax]byte
 	p.write(utf8.AppendRune(room[:0], r))
 }
 
 func (p port) writeString(s gc.Value, start, end int) {
-	const pieceLength = 128
+	if !s.IsWide() && end-start <= pieceLength && scratch.IsASCII(s.Latin1()[start:end]) {
+		if end > start {
+			p.write(s.Latin1()[start:end])
+			p.m.WorkBytes(end - start)
+		}
+		return
+	}
+	p.encodeString(s, start, end)
+}
+
+// pieceLength is the most characters that are encoded at once.
+const pieceLength = 128
+
+func (p port) encodeString(s gc.Value, start, end int) {
 	var room [pieceLength * utf8.UTFMax]byte
 	for ; start < end; start += pieceLength {
 		piece := scratch.AppendString(room[:0], s, start, min(start+pieceLength, end))

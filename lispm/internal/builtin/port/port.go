@@ -7,30 +7,23 @@ package port
 
 import (
 	"github.com/shadowlisp/shadowlisp/gc"
+	"github.com/shadowlisp/shadowlisp/lispm/internal/layout"
 	"github.com/shadowlisp/shadowlisp/lispm/internal/machine"
-)
-
-// The fields of a port. Its type lists only the name, so only that is printed.
-const (
-	fieldName = iota + 1
-	fieldTraits
-	// fieldData is the string or bytevector that is read or filled, or a handle.
-	fieldData
-	// fieldPosition is how much of a string or bytevector has been read or filled.
-	fieldPosition
 )
 
 // traits says what a port can do, what is behind it, and its state.
 type traits int
 
 const (
-	input traits = 1 << iota
-	output
-	textual
-	binary
+	input    traits = layout.PortInput
+	output   traits = layout.PortOutput
+	textual  traits = layout.PortTextual
+	binary   traits = layout.PortBinary
+	inMemory traits = layout.PortInMemory
+)
 
-	inMemory
-	onFile
+const (
+	onFile = inMemory << (iota + 1)
 	onStdin
 	onStdout
 	onStderr
@@ -42,7 +35,7 @@ const (
 )
 
 var portType = machine.NewSlot(func(m *machine.Machine) gc.Value {
-	return m.New(gc.KindRecordType, m.Intern("%port"), m.New(gc.KindVector, m.Intern("name")))
+	return m.New(gc.KindRecordType, m.Intern("%port"), m.New(gc.KindVector, m.Intern("name")), gc.False) // see layout.PortTypeFields
 })
 
 // port is a port's record, good until the next collection.
@@ -55,12 +48,12 @@ func newPort(m *machine.Machine, name gc.Value, t traits, data gc.Value) port {
 	return port{m, m.New(gc.KindRecord, m.Slot(portType), name, gc.Fixnum(int(t)), data, gc.Fixnum(0))}
 }
 
-func (p port) traits() traits        { return traits(p.record.Field(fieldTraits).Int()) }
+func (p port) traits() traits        { return traits(p.record.Field(layout.PortTraits).Int()) }
 func (p port) is(t traits) bool      { return p.traits()&t == t }
-func (p port) data() gc.Value        { return p.record.Field(fieldData) }
-func (p port) position() int         { return p.record.Field(fieldPosition).Int() }
-func (p port) setData(v gc.Value)    { p.m.Set(p.record, fieldData, v) }
-func (p port) setPosition(to int)    { p.m.Set(p.record, fieldPosition, gc.Fixnum(to)) }
+func (p port) data() gc.Value        { return p.record.Field(layout.PortData) }
+func (p port) position() int         { return p.record.Field(layout.PortPosition).Int() }
+func (p port) setData(v gc.Value)    { p.m.Set(p.record, layout.PortData, v) }
+func (p port) setPosition(to int)    { p.record.Init(layout.PortPosition, gc.Fixnum(to)) }
 func (p port) resource() gc.Resource { return p.m.Resource(p.data()) }
 
 func (p port) set(t traits, on bool) {
@@ -68,11 +61,16 @@ func (p port) set(t traits, on bool) {
 	if on {
 		all |= t
 	}
-	p.m.Set(p.record, fieldTraits, gc.Fixnum(int(all)))
+	p.m.Set(p.record, layout.PortTraits, gc.Fixnum(int(all)))
 }
 
 func (p port) isOpen() bool {
-	return !p.is(closed) && (!p.is(onFile) || p.resource() != detached{})
+	return p.traits()&(closed|onFile) == 0 || p.isOpenFile()
+}
+
+func (p port) isOpenFile() bool {
+	_, isDetached := p.resource().(detached)
+	return !p.is(closed) && !isDetached
 }
 
 // detached is what a cloned machine has in place of a file or other stream.
@@ -82,7 +80,7 @@ func (detached) Release()           {}
 func (detached) Clone() gc.Resource { return detached{} }
 
 func isPort(m *machine.Machine, v gc.Value, t traits) bool {
-	return machine.IsRecordOf(v, m.Slot(portType)) && port{m, v}.is(t)
+	return machine.IsRecordOf(v, m.PeekSlot(portType)) && port{m, v}.is(t)
 }
 
 func (t traits) String() string {
@@ -116,20 +114,28 @@ func portArg(m *machine.Machine, v gc.Value, t traits) port {
 
 // openPortArg returns args[i], or else the current input or output port.
 func openPortArg(m *machine.Machine, args []gc.Value, i int, t traits) port {
-	var v gc.Value
-	switch {
-	case i < len(args):
-		v = args[i]
-	case t&input != 0:
-		v = m.ParameterValue(m.Slot(currentInput))
-	default:
-		v = m.ParameterValue(m.Slot(currentOutput))
+	p := port{m, givenOrCurrent(m, args, i, t)}
+	if !machine.IsRecordOf(p.record, m.PeekSlot(portType)) || !p.is(t) {
+		m.WrongType(t.String(), p.record)
 	}
-	p := portArg(m, v, t)
 	if !p.isOpen() {
-		m.Fail("the port is closed:", v)
+		m.Fail("the port is closed:", p.record)
 	}
 	return p
+}
+
+func givenOrCurrent(m *machine.Machine, args []gc.Value, i int, t traits) gc.Value {
+	if i < len(args) {
+		return args[i]
+	}
+	return current(m, t)
+}
+
+func current(m *machine.Machine, t traits) gc.Value {
+	if t&input != 0 {
+		return m.ParameterValue(m.Slot(currentInput))
+	}
+	return m.ParameterValue(m.Slot(currentOutput))
 }
 
 // rangeArgs is RangeArgs for a start and an end that follow a value and a port.

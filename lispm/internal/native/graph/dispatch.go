@@ -60,19 +60,31 @@ func (b *routineBuilder) unlessRestFits(arity lir.Reg, to *lir.Block) lir.Reg {
 	return required
 }
 
+// gatherRest takes the arguments from an index on out of the call, and returns a list of them. There must be room.
+func (b *routineBuilder) gatherRest(from lir.Reg) lir.Reg {
+	rest := b.constant(gc.Nil)
+	b.repeat(func(done *lir.Block) {
+		b.Branch(b.count, lir.Equal, from, done)
+		b.Update(lir.Sub, b.count, 1)
+		b.Set(rest, b.cons(b.Load(nthArgument(b.count)), rest))
+	})
+	return rest
+}
+
+// appendArguments makes them the last fields of the object that was just allocated, which it returns.
+func (b *routineBuilder) appendArguments(object lir.Reg) lir.Reg {
+	b.copyWords(fresh(0), argument(0), b.count)
+	b.Into(lir.Address, lir.Heap, fresh(0).Indexed(b.count, 3))
+	return object
+}
+
 func (b *routineBuilder) callClosure() {
 	arity, enter, inPlace := b.arityOf(b.callee), b.NewBlock(), b.NewBlock()
 	b.Branch(arity, lir.Equal, b.count, enter)
 	required := b.unlessRestFits(arity, b.callInGo)
 	b.BranchImm(required, lir.AtLeast, layout.MaxArgs, b.callInGo)
 	b.unlessRoom(b.callInGo)
-	rest := b.constant(gc.Nil)
-	b.repeat(func(done *lir.Block) {
-		b.Branch(b.count, lir.Equal, required, done)
-		b.Update(lir.Sub, b.count, 1)
-		b.Set(rest, b.cons(b.Load(nthArgument(b.count)), rest))
-	})
-	b.Store(nthArgument(required), rest)
+	b.Store(nthArgument(required), b.gatherRest(required))
 
 	b.begin(enter)
 	b.BranchImm(b.drop, lir.Equal, 0, inPlace)
@@ -141,10 +153,7 @@ func (b *routineBuilder) applyRecordProcedure() {
 		b.unlessRoom(b.callInGo)
 		b.Store(fresh(0), b.OpImm(lir.Add, b.OpImm(lir.ShiftLeft, b.count, gc.LengthShift), int(gc.Header(gc.KindRecord, 1))))
 		b.Store(fresh(1), b.Load(recordType))
-		object := b.finish(gc.TagObject, 2)
-		b.copyWords(fresh(0), argument(0), b.count)
-		b.Into(lir.Address, lir.Heap, fresh(0).Indexed(b.count, 3))
-		b.answer(object)
+		b.answer(b.appendArguments(b.finish(gc.TagObject, 2)))
 	})
 	b.Jump(b.callInGo)
 }

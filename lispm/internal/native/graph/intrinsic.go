@@ -16,7 +16,7 @@ import (
 
 // intrinsic returns nil if a call of the builtin with the given Key has none.
 func (b *builder) intrinsic(key string, args []*value) variant {
-	for _, find := range [...]func(string, int) variant{b.listIntrinsic, b.tableIntrinsic, b.textIntrinsic, b.complexIntrinsic} {
+	for _, find := range [...]func(string, int) variant{b.listIntrinsic, b.tableIntrinsic, b.textIntrinsic, b.complexIntrinsic, b.portIntrinsic} {
 		if write := find(key, len(args)); write != nil {
 			return write
 		}

@@ -13,7 +13,7 @@ import (
 // A procedure beyond these stays bytecode, which bounds the time that compiling takes.
 const (
 	maxCells        = 64
-	maxInstructions = 1500
+	maxInstructions = 5000
 )
 
 // instruction is a decoded one.
@@ -33,6 +33,8 @@ type instruction struct {
 	liveIn, liveOut uint64
 
 	isHead bool
+	// ways counts the instructions that lead to it.
+	ways int
 	// depth counts the loops that it is part of. Its code is placed at order, so that each loop's is together.
 	depth, order int
 }
@@ -49,8 +51,11 @@ type Refusal string
 
 func (r Refusal) Error() string { return string(r) }
 
-// TooLarge is the Refusal for a procedure's size.
-const TooLarge Refusal = "it is too large"
+// The refusals for a procedure's size, and for a context that ended while a large one was being compiled.
+const (
+	TooLarge  Refusal = "it is too large"
+	Cancelled Refusal = "compiling it was cancelled"
+)
 
 func decode(m *machine.Machine, p *machine.Procedure) (*listing, error) {
 	if p.Cells > maxCells || p.Required >= layout.MaxArgs || p.CodeWords > 4*maxInstructions {
@@ -89,6 +94,12 @@ func (l *listing) findTargets() {
 			if in.op.Role(j) == 'j' {
 				in.target, _ = slices.BinarySearchFunc(l.code, c, func(in instruction, c shadow.Cell) int { return int(in.at) - int(c) })
 			}
+		}
+		if in.target >= 0 {
+			l.code[in.target].ways++
+		}
+		if in.fallsThrough() && i+1 < len(l.code) {
+			l.code[i+1].ways++
 		}
 		if in.op.IsLoop() {
 			l.code[in.target].isHead, l.hasLoops = true, true

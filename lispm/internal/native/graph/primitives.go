@@ -1,8 +1,7 @@
 package graph
 
 import (
-	"cmp"
-	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/shadowlisp/shadowlisp/gc"
@@ -21,8 +20,21 @@ type primitiveRoutine struct {
 	write func()
 }
 
+// The builtins that have routines: those that are an instruction, those that have an intrinsic, by arity, and some of their own.
+var (
+	inlinedRoutines = strings.Fields(`+ - * quotient remainder modulo abs square inexact exact->inexact bitwise-and bitwise-ior bitwise-xor
+		car cdr caar cadr cdar cddr caddr cdddr cadddr cons vector-ref vector-length string-ref string-length char->integer
+		eq? eqv? equal? = < <= > >= char=? char<? char>? not null? pair? zero? positive? negative? odd? even? integer? exact-integer?
+		symbol? string? vector? char? number? eof-object?`)
+	intrinsicRoutines = [...][]string{
+		1: strings.Fields(`values length list? reverse boolean? exact symbol->string integer->char
+			char-alphabetic? char-numeric? char-whitespace? char-upper-case? char-lower-case? char-upcase char-downcase`),
+		2: strings.Fields(`max min append memq assq string=? string-append`),
+	}
+)
+
 func (b *routineBuilder) primitiveRoutines() (all []primitiveRoutine) {
-	add := func(name string, arity int, write func(in *instruction, args []*value) value) {
+	add := func(name string, arity int, write variant) {
 		all = append(all, primitiveRoutine{name, func() {
 			b.expectArgs(arity)
 			args := make([]*value, arity)
@@ -30,65 +42,74 @@ func (b *routineBuilder) primitiveRoutines() (all []primitiveRoutine) {
 				args[i] = &value{reg: b.Load(argument(i))}
 			}
 			b.state.room = 0
-			result := write(&instruction{x: uint16(machine.MustPrimitive(name).PrimitiveIndex())}, args)
+			result := write(args)
 			b.answer(b.tagged(&result))
 		}})
 	}
-	operation := func(name string, op compile.Op, arity int) {
-		add(name, arity, func(in *instruction, args []*value) value {
-			if in.op = op; op <= compile.OpAbs {
-				return b.onFixnums(in, args[0], args[arity-1])
-			}
-			return b.access(in, args)
-		})
+	for _, name := range inlinedRoutines {
+		how := compile.InlinedAs(name)
+		add(name, how.Arity, func(args []*value) value { return b.inlinedBuiltin(name, how, args) })
 	}
-	// test takes the places of its operands among the arguments, and then of the constant.
-	test := func(name string, op compile.Op, arity, first, second int, constant gc.Value) {
-		add(name, arity, func(in *instruction, args []*value) value {
-			other := immediate(constant)
-			args, in.op = append(args, &other), op
-			args = []*value{args[first], args[second]}
+	for arity, names := range intrinsicRoutines {
+		for _, name := range names {
+			add(name, arity, func(args []*value) value { return b.intrinsic(name, args)(args) })
+		}
+	}
+	return append(all, primitiveRoutine{"list", b.listOfArguments}, primitiveRoutine{"vector", b.vectorOfArguments},
+		primitiveRoutine{"apply", b.apply}, primitiveRoutine{"%apply-values", b.applyValues},
+		primitiveRoutine{"call/cc", b.callCC}, primitiveRoutine{"call-with-current-continuation", b.callCC})
+}
+
+// inlinedBuiltin writes the first case of a builtin's instruction, and for arithmetic that of two doubles too.
+func (b *routineBuilder) inlinedBuiltin(name string, how compile.Inlined, args []*value) value {
+	in := &instruction{op: how.Op, x: uint16(machine.MustPrimitive(name).PrimitiveIndex()), c: shadow.Cell(how.Other), operands: []shadow.Cell{0, shadow.Cell(how.Other)}}
+	if how.Op.IsTest() && how.Op.Role(1) == 'r' && len(args) == 1 {
+		other := immediate(how.Other)
+		args = append(args, &other)
+	}
+	if how.Swapped {
+		args[0], args[1] = args[1], args[0]
+	}
+	write := func(args []*value) value {
+		switch {
+		case in.op.IsTest():
 			predicates, _, _ := b.predicates(in, args)
 			return b.asBoolean(predicates[0])(args)
+		case in.op == compile.OpCons:
+			return b.list(args[:1], args[1])
+		case in.op <= compile.OpAbs:
+			variants, _ := b.arithmetic(in, args)
+			return variants[0](args)
+		}
+		return b.access(in, args)
+	}
+	if in.op.TakesFloats() && how.Arity == 2 {
+		notFixnum := b.cold(func() {
+			in.feedback = compile.SawFloats
+			result := write([]*value{{reg: args[0].reg}, {reg: args[1].reg}})
+			b.answer(b.tagged(&result))
+			in.feedback, b.state.room = 0, 0
 		})
+		b.BranchTest(args[0].reg, 3, lir.NotEqual, notFixnum)
 	}
-	operation("+", compile.OpAdd, 2)
-	operation("-", compile.OpSubtract, 2)
-	operation("*", compile.OpMultiply, 2)
-	for name, path := range map[string]shadow.Cell{"car": 0b10, "cdr": 0b11, "caar": 0b100, "cadr": 0b101, "cdar": 0b110, "cddr": 0b111, "caddr": 0b1011, "cdddr": 0b1111, "cadddr": 0b10111} {
-		add(name, 1, func(_ *instruction, args []*value) value {
-			return b.access(&instruction{op: compile.OpPath, c: path}, args)
-		})
-	}
-	for name, classes := range map[string]gc.Classes{
-		"symbol?": 1 << gc.ClassSymbol, "string?": 1 << gc.ClassString, "vector?": 1 << gc.ClassVector, "char?": 1 << gc.ClassChar,
-		"number?": 1<<gc.ClassInteger | 1<<gc.ClassOtherNumber,
-	} {
-		add(name, 1, func(_ *instruction, args []*value) value {
-			predicates, _, _ := b.classTest(classes)
-			return b.asBoolean(predicates[0])(args)
-		})
-	}
-	operation("vector-ref", compile.OpVectorRef, 2)
-	operation("string-ref", compile.OpStringRef, 2)
-	add("cons", 2, func(_ *instruction, args []*value) value { return b.list(args[:1], args[1]) })
-	for name, op := range map[string]compile.Op{
-		"eq?": compile.OpIfEq, "eqv?": compile.OpTestEqv, "equal?": compile.OpTestEqv, "char=?": compile.OpTestChar,
-		"=": compile.OpIfEqual, "<": compile.OpIfLess, "<=": compile.OpIfAtMost,
-	} {
-		test(name, op, 2, 0, 1, gc.False)
-	}
-	test(">", compile.OpIfLess, 2, 1, 0, gc.False)
-	test(">=", compile.OpIfAtMost, 2, 1, 0, gc.False)
-	test("not", compile.OpIfEq, 1, 0, 1, gc.False)
-	test("null?", compile.OpIfEq, 1, 0, 1, gc.Nil)
-	test("pair?", compile.OpIfPair, 1, 0, 1, gc.False)
-	for name, arity := range map[string]int{"string=?": 2, "max": 2, "min": 2, "values": 1, "length": 1, "char-alphabetic?": 1, "char-numeric?": 1, "char-whitespace?": 1} {
-		add(name, arity, func(_ *instruction, args []*value) value { return b.intrinsic(name, args)(args) })
-	}
-	slices.SortFunc(all, func(x, y primitiveRoutine) int { return cmp.Compare(x.name, y.name) })
-	return append(all, primitiveRoutine{"apply", b.apply}, primitiveRoutine{"%apply-values", b.applyValues},
-		primitiveRoutine{"call/cc", b.callCC}, primitiveRoutine{"call-with-current-continuation", b.callCC})
+	return write(args)
+}
+
+// fewArguments lets through a call of list or vector that costs no step, and has room.
+func (b *routineBuilder) fewArguments() {
+	b.BranchImm(b.count, lir.Above, machine.FreeItems, b.callInGo)
+	b.unlessRoom(b.callInGo)
+}
+
+func (b *routineBuilder) listOfArguments() {
+	b.fewArguments()
+	b.answer(b.gatherRest(b.Const(0)))
+}
+
+func (b *routineBuilder) vectorOfArguments() {
+	b.fewArguments()
+	b.Store(fresh(0), b.OpImm(lir.Or, b.OpImm(lir.ShiftLeft, b.count, gc.LengthShift), int(gc.Header(gc.KindVector, 0))))
+	b.answer(b.appendArguments(b.finish(gc.TagObject, 1)))
 }
 
 // findPrimitive begins Routines.call: it goes to the callee's own routine, if it is a primitive that has one.

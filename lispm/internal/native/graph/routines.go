@@ -91,7 +91,7 @@ func BuildRoutines(encoder lir.Encoder) *Routines {
 		primitives[routine.name] = b.entry()
 		b.taking(routine.write)()
 	}
-	if !b.Assemble(encoder) {
+	if !b.Assemble(encoder, func() bool { return false }) {
 		panic("graph: the routines need too many spill slots")
 	}
 	for offset, block := range starts {

@@ -23,6 +23,9 @@ func (b *builder) test(in *instruction) {
 		b.goTo(holds)
 		return
 	}
+	if b.chain(in) {
+		return
+	}
 	cells := in.operands[:2]
 	if in.op.Role(1) != 'r' {
 		cells = cells[:1]

@@ -15,7 +15,9 @@ const (
 	improvingPasses = 3
 	maxPasses       = 8
 	// maxSize bounds the lir instructions of a procedure.
-	maxSize = 16_000
+	maxSize = 56_000
+	// pollSize is how many of them are written between two looks at the context.
+	pollSize = 2000
 )
 
 // frame is a procedure that is being translated: the one that is compiled, or one that is inlined in it.
@@ -80,6 +82,7 @@ type builder struct {
 	assumes               []shadow.Global
 	pool                  []*uint64
 	inlined               int // instructions
+	polledAt              int // a Size
 }
 
 // Translate compiles a procedure of m as far as an encoder, which it fills. If it is
@@ -92,8 +95,8 @@ func Translate(m *machine.Machine, p *machine.Procedure, routines *Routines, enc
 	t := &translation{m: m, routines: routines, listed: listed, plans: make([]*plan, len(l.code)), unsteady: compile.HeatAt(&m.Table, p.Start()).Unsteady}
 	for pass := 1; ; pass++ {
 		b := &builder{translation: t}
-		if b.procedure(l); b.Size() > maxSize {
-			return nil, TooLarge
+		if b.procedure(l); b.Size() > maxSize || b.isCancelled() {
+			return nil, b.refusal()
 		}
 		for i, plan := range t.plans {
 			b.revised = plan != nil && plan.revise(pass < improvingPasses, l.code[i].liveIn) || b.revised
@@ -170,7 +173,7 @@ func (b *builder) translate(f *frame) {
 			}
 		}
 	}
-	for f.index = 0; f.index < len(f.code) && b.Size() <= maxSize; f.index++ {
+	for f.index = 0; f.index < len(f.code) && b.mayGoOn(); f.index++ {
 		in := f.current()
 		if b.state != nil && (in.isHead || len(f.edges[f.index]) > 0) {
 			f.edges[f.index] = append(f.edges[f.index], edge{b.Current, b.state})
@@ -192,6 +195,28 @@ func (b *builder) translate(f *frame) {
 		}
 	}
 	b.Current, b.state = nil, nil
+}
+
+func (b *builder) mayGoOn() bool {
+	if b.Size() >= b.polledAt+pollSize {
+		if b.isCancelled() {
+			return false
+		}
+		b.polledAt = b.Size()
+	}
+	return b.Size() <= maxSize
+}
+
+// isCancelled is false for a small procedure, which is soon done.
+func (b *builder) isCancelled() bool {
+	return b.Size() >= pollSize && b.m.Allowance.Context.Err() != nil
+}
+
+func (b *builder) refusal() Refusal {
+	if b.Size() <= maxSize && b.isCancelled() {
+		return Cancelled
+	}
+	return TooLarge
 }
 
 // startsLine reports whether an instruction comes from another line of the source than the current block.
@@ -253,8 +278,8 @@ type Translated struct {
 }
 
 func (b *builder) assemble(encoder lir.Encoder) (*Translated, error) {
-	if !b.Assemble(encoder) {
-		return nil, TooLarge
+	if !b.Assemble(encoder, b.isCancelled) {
+		return nil, b.refusal()
 	}
 	return &Translated{b.assumes, b}, nil
 }

@@ -14,6 +14,7 @@ import (
 type allocation struct {
 	lifetimes []lifetime
 	floats    []bool
+	words     int // of a positionSet
 }
 
 // affinity is a wish of two registers for one place.
@@ -32,11 +33,16 @@ func (a *allocation) of(r Reg) *lifetime {
 	}
 }
 
-// allocate reports false if there are too few spill slots.
-func (f *Function) allocate(generals int) (*allocation, bool) {
-	f.findLiveIn()
+// allocate reports false if there are too few spill slots, or if it is cancelled.
+func (f *Function) allocate(generals int, cancelled func() bool) (*allocation, bool) {
+	if !f.findLiveIn(cancelled) {
+		return nil, false
+	}
 	lifetimes, positions := f.findLifetimes()
-	a := &allocation{lifetimes, f.floats}
+	if cancelled() {
+		return nil, false
+	}
+	a := &allocation{lifetimes, f.floats, positions/64 + 1}
 	for _, wish := range f.affinities() {
 		a.coalesce(wish)
 	}
@@ -56,23 +62,10 @@ func (f *Function) allocate(generals int) (*allocation, bool) {
 	}
 	slices.SortFunc(turns, func(x, y turn) int { return cmp.Or(cmp.Compare(y.density, x.density), cmp.Compare(x.reg, y.reg)) })
 
-	words := positions/64 + 1
-	taken := make(bitset, words*(int(FloatScratch)+layout.SpillSlots))
+	taken := make(positionSet, a.words*(int(FloatScratch)+layout.SpillSlots))
 	take := func(l *lifetime, place Reg) bool {
-		row := taken[words*(int(place)+layout.SpillSlots):][:words]
-		for _, s := range l.spans {
-			if !s.eachWord(func(i int, mask uint64) bool { return row[i]&mask == 0 }) {
-				return false
-			}
-		}
-		for _, s := range l.spans {
-			s.eachWord(func(i int, mask uint64) bool {
-				row[i] |= mask
-				return true
-			})
-		}
 		l.place = place
-		return true
+		return taken[a.words*(int(place)+layout.SpillSlots):][:a.words].claim(l.spans)
 	}
 	for _, t := range turns {
 		l, first, last := a.of(t.reg), FirstGeneral, FirstGeneral+Reg(generals)-1
@@ -127,11 +120,38 @@ func (a *allocation) coalesce(wish affinity) {
 		if x == y || x.wish != None && y.wish != None && x.wish != y.wish {
 			return
 		}
-		if spans, disjoint := mergeSpans(x.spans, y.spans); disjoint {
-			x.spans, x.weight, x.wish, x.wishWeight = spans, x.weight+y.weight, max(x.wish, y.wish), max(x.wishWeight, y.wishWeight)
+		if a.join(x, y) {
+			x.weight, x.wish, x.wishWeight = x.weight+y.weight, max(x.wish, y.wish), max(x.wishWeight, y.wishWeight)
 			y.group = x.group
 		}
 	}
+}
+
+// maxMergedSpans is where a group gets a set, so that joining many small ones to it is not quadratic.
+const maxMergedSpans = 48
+
+// join gives x the spans of y too, unless they overlap.
+func (a *allocation) join(x, y *lifetime) bool {
+	long, short := x, y
+	if len(x.spans) < len(y.spans) {
+		long, short = y, x
+	}
+	if len(long.spans) <= maxMergedSpans {
+		spans, disjoint := mergeSpans(x.spans, y.spans)
+		if disjoint {
+			x.spans = spans
+		}
+		return disjoint
+	}
+	if long.set == nil {
+		long.set = make(positionSet, a.words)
+		long.set.claim(long.spans)
+	}
+	if !long.set.claim(short.spans) {
+		return false
+	}
+	x.spans, x.set = append(long.spans, short.spans...), long.set
+	return true
 }
 
 // mergeSpans joins two lists that have their last spans first, unless they overlap.

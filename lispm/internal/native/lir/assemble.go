@@ -6,12 +6,12 @@ import (
 )
 
 // Assemble allocates registers and gives the code to an encoder. It reports false
-// if too many values are live at once.
-func (f *Function) Assemble(encoder Encoder) bool {
+// if too many values are live at once, or if cancelled does, which is asked between the stages.
+func (f *Function) Assemble(encoder Encoder, cancelled func() bool) bool {
 	slices.SortStableFunc(f.blocks, func(a, b *Block) int { return cmp.Compare(a.Order, b.Order) })
 	f.dropUnreached()
-	a, ok := f.allocate(encoder.Generals())
-	if !ok {
+	a, ok := f.allocate(encoder.Generals(), cancelled)
+	if !ok || cancelled() {
 		return false
 	}
 	for _, b := range f.blocks {

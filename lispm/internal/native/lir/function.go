@@ -1,14 +1,13 @@
 package lir
 
-import "slices"
-
 // Function builds code. Its methods add an instruction to the current block, and return its result.
 type Function struct {
 	blocks []*Block
 	// Current is nil after a block's last instruction.
-	Current *Block
-	floats  []bool // by virtual register
-	size    int
+	Current    *Block
+	floats     []bool // by virtual register
+	size       int
+	usesFloats bool
 
 	// Allocated in batches, since compiling is mostly allocating.
 	spareBlocks []Block
@@ -50,7 +49,7 @@ func (m Mem) instr(op Op) Instr {
 func (f *Function) Size() int { return f.size }
 
 // UsesFloats reports whether there is any virtual register for doubles.
-func (f *Function) UsesFloats() bool { return slices.Contains(f.floats, true) }
+func (f *Function) UsesFloats() bool { return f.usesFloats }
 
 // Blocks returns those that have been begun; after Assemble, those that it wrote, in order.
 func (f *Function) Blocks() []*Block { return f.blocks }
@@ -62,7 +61,7 @@ func (f *Function) NewReg() Reg { return f.newReg(false) }
 func (f *Function) NewFloat() Reg { return f.newReg(true) }
 
 func (f *Function) newReg(float bool) Reg {
-	f.floats = append(f.floats, float)
+	f.floats, f.usesFloats = append(f.floats, float), f.usesFloats || float
 	return firstVirtual + Reg(len(f.floats)-1)
 }
 

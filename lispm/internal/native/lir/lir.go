@@ -176,7 +176,7 @@ type Block struct {
 	Mark, Offset int
 
 	instrs  []Instr
-	liveIn  bitset
+	liveIn  []Reg
 	reached bool
 }
 

@@ -1,33 +1,6 @@
 package lir
 
-import (
-	"math/bits"
-	"slices"
-)
-
-// bitset holds virtual registers by their number from 0, or positions.
-type bitset []uint64
-
-func (s bitset) has(i int) bool { return s[i>>6]>>(i&63)&1 != 0 }
-func (s bitset) add(i int)      { s[i>>6] |= 1 << (i & 63) }
-func (s bitset) remove(i int)   { s[i>>6] &^= 1 << (i & 63) }
-
-// span is the positions from one up to another. An instruction reads at an even position, and writes at the next.
-type span struct{ from, to int32 }
-
-// eachWord calls visit with the words of a bitset that a span touches, until it returns false.
-func (r span) eachWord(visit func(i int, mask uint64) bool) bool {
-	for from := int(r.from); from < int(r.to); from = from&^63 + 64 {
-		mask := ^uint64(0) << (from & 63)
-		if end := int(r.to) - from&^63; end < 64 {
-			mask &= 1<<end - 1
-		}
-		if !visit(from>>6, mask) {
-			return false
-		}
-	}
-	return true
-}
+import "slices"
 
 func (r Reg) number() int { return int(r - firstVirtual) }
 
@@ -41,8 +14,8 @@ func (in *Instr) next() *Block {
 
 // transfer takes an instruction backwards, telling what it writes and then what it
 // reads. It leaves out an assignment that is not needed, and with prune drops it.
-func (in *Instr) transfer(live bitset, prune bool, write, read func(Reg)) {
-	needed := func(r Reg) bool { return !r.isVirtual() || live.has(r.number()) }
+func (in *Instr) transfer(live *regSet, prune bool, write, read func(Reg)) {
+	needed := func(r Reg) bool { return !r.isVirtual() || live.has(r) }
 	switch {
 	case in.Op == Move:
 		moves := in.Moves
@@ -80,39 +53,42 @@ func (in *Instr) transfer(live bitset, prune bool, write, read func(Reg)) {
 	}
 }
 
-// findLiveIn works backwards until nothing changes.
-func (f *Function) findLiveIn() {
-	words := len(f.floats)/64 + 1
-	all := make(bitset, words*(len(f.blocks)+1))
-	live := all[:words]
-	for i, b := range f.blocks {
-		b.liveIn = all[words*(i+1):][:words]
-	}
-	write, read := func(r Reg) { live.remove(r.number()) }, func(r Reg) { live.add(r.number()) }
+// findLiveIn works backwards until nothing changes. The sets only grow. It reports false if it is cancelled.
+func (f *Function) findLiveIn(cancelled func() bool) bool {
+	live := f.newRegSet()
+	var room []Reg
+	write, read := live.remove, func(r Reg) { live.add(r) }
 	for changed := true; changed; {
 		changed = false
 		for _, b := range slices.Backward(f.blocks) {
-			clear(live)
+			live.clear()
 			for i := len(b.instrs) - 1; i >= 0; i-- {
 				in := &b.instrs[i]
 				if next := in.next(); next != nil {
-					for w, set := range next.liveIn {
-						live[w] |= set
+					for _, r := range next.liveIn {
+						live.add(r)
 					}
 				}
 				in.transfer(live, false, write, read)
 			}
-			if !slices.Equal(live, b.liveIn) {
-				copy(b.liveIn, live)
-				changed = true
+			if n := len(live.members); n > len(b.liveIn) {
+				if n > len(room) {
+					room = make([]Reg, n+len(f.blocks))
+				}
+				b.liveIn, room, changed = append(room[:0], live.members...), room[n:], true
 			}
 		}
+		if cancelled() {
+			return false
+		}
 	}
+	return true
 }
 
 // lifetime is where a virtual register, or a group that shares one place, holds a value.
 type lifetime struct {
-	spans  []span // last first
+	spans  []span // last first, until there is a set of them
+	set    positionSet
 	weight int
 	end    int32 // of the span that is being found
 	// group is the register that stands for all that it has been coalesced with.
@@ -140,26 +116,20 @@ func (f *Function) findLifetimes() ([]lifetime, int) {
 	for _, b := range f.blocks {
 		positions += 2 * int32(len(b.instrs))
 	}
-	live, at, weight := make(bitset, len(f.floats)/64+1), positions, 0
+	live, at, weight := f.newRegSet(), positions, 0
 	write := func(r Reg) {
 		l := &lifetimes[r.number()]
-		if !live.has(r.number()) {
+		if !live.has(r) {
 			l.end = at + 2
 		}
 		l.extend(at + 1)
 		l.weight += weight
-		live.remove(r.number())
+		live.remove(r)
 	}
 	read := func(r Reg) {
 		l := &lifetimes[r.number()]
-		if l.weight += weight; !live.has(r.number()) {
+		if l.weight += weight; live.add(r) {
 			l.end = at + 1
-			live.add(r.number())
-		}
-	}
-	each := func(w int, set uint64, visit func(*lifetime)) {
-		for ; set != 0; set &= set - 1 {
-			visit(&lifetimes[w*64+bits.TrailingZeros64(set)])
 		}
 	}
 	for _, b := range slices.Backward(f.blocks) {
@@ -167,17 +137,18 @@ func (f *Function) findLifetimes() ([]lifetime, int) {
 		for i := len(b.instrs) - 1; i >= 0; i-- {
 			in := &b.instrs[i]
 			if at -= 2; in.next() != nil {
-				for w, set := range in.Target.liveIn {
-					each(w, set&^live[w], func(l *lifetime) { l.end = at + 2 })
-					live[w] |= set
+				for _, r := range in.Target.liveIn {
+					if live.add(r) {
+						lifetimes[r.number()].end = at + 2
+					}
 				}
 			}
 			in.transfer(live, true, write, read)
 		}
-		for w, set := range live {
-			each(w, set, func(l *lifetime) { l.extend(at) })
+		for _, r := range live.members {
+			lifetimes[r.number()].extend(at)
 		}
-		clear(live)
+		live.clear()
 	}
 	return lifetimes, int(positions)
 }
