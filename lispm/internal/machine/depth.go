@@ -136,7 +136,7 @@ func (m *Machine) setFloor() {
 	if m.Due() || m.Tracer != nil {
 		m.nativeFloor = maxFloor
 	}
-	m.Floor = max(m.nativeFloor, m.unboundDepth)
+	m.Floor, m.marksMoved = max(m.nativeFloor, m.unboundDepth), true
 }
 
 // NotePeak takes in an activation at a depth whose entries end at top, and reports

@@ -115,6 +115,8 @@ type Machine struct {
 	unboundDepth int
 	// nativeFloor is Floor for native code, which can return to an unbound frame.
 	nativeFloor int
+	// marksMoved says that a mark or a floor may have changed since the last Lend.
+	marksMoved bool
 	// headroomCeiling is the depth limit from a depth error until a jump leaves its handler.
 	headroomCeiling int
 

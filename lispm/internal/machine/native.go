@@ -52,7 +52,14 @@ func (m *Machine) Lend(c *layout.Context, base, depth int) {
 	c.Stack, c.StackLimit = m.control.StackStart+uintptr(base)*gc.WordBytes, m.StackLimit
 	c.Fuel, c.Depth = m.Fuel, depth<<layout.DepthShift
 	c.DepthMark, c.Floor = m.DepthMark<<layout.DepthShift|calls, m.nativeFloor<<layout.DepthShift|calls
-	c.Control = uintptr(unsafe.Pointer(&m.control))
+	c.Control, m.marksMoved = uintptr(unsafe.Pointer(&m.control)), false
+}
+
+// LendAgain is Lend at the same place, after a Plain builtin. It reports false if the marks have moved, and Lend is needed.
+func (m *Machine) LendAgain(c *layout.Context, depth int) bool {
+	c.Heap, _, _, _ = m.Nursery()
+	c.Fuel, c.Depth = m.Fuel, depth<<layout.DepthShift
+	return !m.marksMoved
 }
 
 // TakeBack is the reverse of Lend, and returns what that takes. The stack's top and

@@ -43,7 +43,9 @@ func (e *engine) runNative() {
 			}
 			c = addressOf(m.Table.Words).context()
 			e.errand.exit, c.Result, c.Resume = nil, result, base+uintptr(x.Resume)
-			m.Lend(c, top, depth)
+			if !m.LendAgain(c, depth) {
+				m.Lend(c, top, depth)
+			}
 		case graph.Calling:
 			e.callFor(x, c)
 		case graph.Operates:

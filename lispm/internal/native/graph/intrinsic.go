@@ -16,7 +16,7 @@ import (
 
 // intrinsic returns nil if a call of the builtin with the given Key has none.
 func (b *builder) intrinsic(key string, args []*value) variant {
-	for _, find := range [...]func(string, int) variant{b.listIntrinsic, b.tableIntrinsic, b.textIntrinsic, b.complexIntrinsic, b.portIntrinsic} {
+	for _, find := range [...]func(string, int) variant{b.listIntrinsic, b.numberIntrinsic, b.tableIntrinsic, b.textIntrinsic, b.complexIntrinsic, b.portIntrinsic} {
 		if write := find(key, len(args)); write != nil {
 			return write
 		}
@@ -35,12 +35,6 @@ func (b *builder) intrinsic(key string, args []*value) variant {
 		}
 	case key == "%leave!":
 		return b.popExtent
-	case key == "max" && n == 2:
-		return b.extreme(lir.AtLeast)
-	case key == "min" && n == 2:
-		return b.extreme(lir.AtMost)
-	case key == "exact", key == "inexact->exact":
-		return b.exact
 	case key == "boolean?":
 		return b.asBoolean(func(args []*value, no *lir.Block) {
 			b.BranchImm(b.OpImm(lir.And, b.tagged(args[0]), ^int(gc.True^gc.False)), lir.NotEqual, int(gc.False), no)
@@ -116,31 +110,6 @@ func (b *builder) chains(key string, args []*value) []variant {
 		return []variant{ofDoubles}
 	}
 	return []variant{ofKind(fixnum), ofDoubles}
-}
-
-func (b *builder) extreme(keepsFirst lir.Cond) variant {
-	return func(args []*value) value {
-		x, y, done := b.as(args[0], fixnum), b.as(args[1], fixnum), b.NewBlock()
-		result := b.Copy(x)
-		b.Branch(x, keepsFirst, y, done)
-		b.Set(result, y)
-		b.begin(done)
-		return value{reg: result}
-	}
-}
-
-// exact takes a fixnum, or a double that is one.
-func (b *builder) exact(args []*value) value {
-	result, done := b.NewReg(), b.NewBlock()
-	if args[0].kind != double {
-		b.Set(result, b.tagged(args[0]))
-		b.BranchTest(result, 3, lir.Equal, done)
-	}
-	x := b.asDouble(args[0])
-	b.Set(result, b.OpImm(lir.ShiftLeft, b.Op(lir.FloatTruncate, x, lir.None), 2))
-	b.BranchFloat(b.fixnumToFloat(result), lir.NotEqual, x, b.miss())
-	b.begin(done)
-	return value{reg: result}
 }
 
 // stepsFor returns what a builtin pays for so many items, which are not tagged.
