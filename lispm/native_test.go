@@ -68,6 +68,49 @@ func TestAProcedureThatIsTooLargeStaysBytecode(t *testing.T) {
 	assert.Equal(t, "huge: it is too large", m.Stats().NativeReason)
 }
 
+// longCase has an arm for each multiple of 3 below 600, and one for a symbol.
+func longCase() string {
+	text := `(define (arm x) (case x`
+	for i := range 200 {
+		text += fmt.Sprintf(" ((%d) (list (+ x %d) (* x x)))", 3*(i*7%200), i)
+	}
+	return text + ` ((other) '(0)) (else '(-1))))`
+}
+
+func TestALongCaseIsCompiledAndFindsEachArm(t *testing.T) {
+	const all = `(map (lambda (x) (car (arm x))) (cons* 'other "none" (iota 610 -5)))`
+	m := nativeMachine(t, lispm.Config{HotCalls: 1}, longCase())
+	bytecode := newSubject(t, lispm.Config{Engine: lispm.EngineVM})
+	bytecode.eval(longCase())
+	assert.Equal(t, bytecode.eval(all).String(), valueIn(t, m, all))
+	assert.Zero(t, m.Stats().NativeDeclined)
+}
+
+// endsInCompiler is a context that ends when the native compiler first looks at it.
+type endsInCompiler struct {
+	context.Context
+	ended bool
+}
+
+func (c *endsInCompiler) Err() error {
+	stack := make([]byte, 2048)
+	if c.ended = c.ended || bytes.Contains(stack[:runtime.Stack(stack, false)], []byte("native/graph.")); c.ended {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestCompilingALargeProcedureCanBeCancelled(t *testing.T) {
+	const calls = `(do ((i 0 (+ i 1))) ((= i 100000)) (arm 0))`
+	m := nativeMachine(t, lispm.Config{}, hotFib+longCase())
+	_, err := m.Eval(&endsInCompiler{Context: t.Context()}, calls)
+	require.ErrorIs(t, err, context.Canceled)
+	before := m.Stats()
+	assert.Equal(t, "arm: compiling it was cancelled", before.NativeReason)
+	valueIn(t, m, calls)
+	assert.Greater(t, m.Stats().NativeBytes-before.NativeBytes, int64(10_000), "it is compiled later")
+}
+
 func TestNativeCodeIsChargedAndFreed(t *testing.T) {
 	m := nativeMachine(t, lispm.Config{}, `1`)
 	require.NoError(t, m.Collect())

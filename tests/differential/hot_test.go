@@ -92,6 +92,9 @@ var numberPatterns = []string{
 	"(call-with-values (lambda () (values E E)) (lambda (X Y) F))", "(let-values (((X Y) (values E E))) F)", "(sum E E E E E E)", "(pick E)", "(pick E E)",
 	"(call/cc (lambda (k) (+ E (if T (k E) E))))", "(guard (e ((number? e) e)) (+ E (if T (raise E) E)))", "(parameterize ((scale E)) (+ (scale) E))", "(scale)",
 	"(resume stream E)", "(begin (hash-table-set! counts (if T 'a 5) E) (hash-table-ref/default counts 5 E))", "(call-depth)",
+	"(case E ((0 7 -5) E) ((1 #\\a a) 2) ((2 3 40000) E) ((100 -1 0 0.5) 5) (else E))", "(case (if T 'g 'b) ((a b c) E) ((d e f) 1) ((g h) E) (else 0))",
+	"(min E E)", "(floor E)", "(round (abs E))", "((choose * -) (tame E) 2)", "(if ((choose < >=) E E) 1 2)", "(cadr ((choose list list) E E))",
+	"(let ((in (open-input-string \"aλ\")) (out (open-output-string))) (write-char (read-char in) out) (+ E (char->integer (peek-char in))))",
 }
 
 func (p *hotProgram) expression(scope []string, depth int) string {
