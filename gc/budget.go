@@ -124,7 +124,7 @@ func (h *Heap) NewBuffer(n int) []Value {
 }
 
 // ResizeBuffer moves the used words of a buffer to one of at least n. It panics with Exhausted unless both fit.
-// If the client interrupts the shrinking of a long one, it keeps its size.
+// One that is to shrink keeps its size if the client interrupts, or the system refuses.
 func (h *Heap) ResizeBuffer(old []Value, used, n int) []Value {
 	bytes := roundSize(n * WordBytes)
 	if h.require(bytes); !h.discard(old, bytes) {
@@ -144,7 +144,11 @@ func (h *Heap) GrowBuffer(old []Value, n int) []Value {
 func (h *Heap) moveBuffer(old []Value, used, bytes int) []Value {
 	words := h.pages.remap(old, bytes)
 	if words == nil {
-		words = h.take(bytes, false)
+		if bytes >= len(old)*WordBytes {
+			words = h.take(bytes, false)
+		} else if words = h.tryTake(bytes, false); words == nil {
+			return old
+		}
 		copy(words, old[:used])
 		h.pages.release(old)
 	}

@@ -163,7 +163,9 @@ func (c Config) adjusted(adjust []func(*Config)) (Config, error) {
 	changed.LibraryPath, changed.Args = slices.Clone(c.LibraryPath), slices.Clone(c.Args)
 	changed.Allow, changed.Converters = slices.Clone(c.Allow), slices.Clone(c.Converters)
 	for _, change := range adjust {
-		change(&changed)
+		if change != nil {
+			change(&changed)
+		}
 	}
 	if changed.walksTree() != c.walksTree() || changed.Debug != c.Debug {
 		return c, errors.New("lispm: a clone has the compiled code of its source, so its engine and Debug cannot differ")

@@ -90,7 +90,7 @@ func (m *Machine) stats() Stats {
 		NativeDeclined: int64(code.Declined), NativeReason: code.Reason,
 
 		Steps: int64(c.Steps()), TailCalls: int64(c.TailCalls()),
-		Depth: c.Depth, PeakDepth: peaks.Depth, PeakStackBytes: int64(peaks.StackWords * gc.WordBytes), PeakShadowEntries: peaks.ShadowEntries,
+		Depth: c.LiveDepth(), PeakDepth: peaks.Depth, PeakStackBytes: int64(peaks.StackWords * gc.WordBytes), PeakShadowEntries: peaks.ShadowEntries,
 		AllocatedBytes: int64(heap.Allocated), HeapBytes: int64(c.InUse()), LiveBytes: int64(heap.Live), PeakLiveBytes: int64(heap.PeakLive),
 		HeldBytes:   int64(c.Budget().Used()),
 		Collections: int64(heap.Collections), CopiedBytes: int64(heap.Copied), GCTime: heap.Time, LongestPause: heap.LongestPause,

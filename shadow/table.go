@@ -25,11 +25,12 @@ type Table struct {
 	// Words moves when Allocate grows the table.
 	Words []gc.Value
 
-	heap    *gc.Heap
-	top     int            // words handed out so far
-	free    map[int][]Cell // by size class
-	inUse   int
-	changed []Cell // cells that Store gave a young object
+	heap     *gc.Heap
+	reserved int
+	top      int            // words handed out so far
+	free     map[int][]Cell // by size class
+	inUse    int
+	changed  []Cell // cells that Store gave a young object
 
 	globals    gc.WeakList[Global]
 	spaces     []space
@@ -41,7 +42,7 @@ type Table struct {
 
 // Init readies a table whose first words, zeroed, are the owner's to use.
 func (t *Table) Init(heap *gc.Heap, reserved int) {
-	*t = Table{heap: heap, Words: heap.NewBuffer(firstTableWords), top: reserved, epoch: gc.Fixnum(1)}
+	*t = Table{heap: heap, Words: heap.NewBuffer(firstTableWords), reserved: reserved, top: reserved, epoch: gc.Fixnum(1)}
 	clear(t.Words[:reserved])
 }
 
@@ -91,6 +92,27 @@ func (t *Table) Free(first Cell, n int) {
 	}
 	t.free[n] = append(t.free[n], first)
 	t.inUse -= n
+}
+
+// IsSparse reports whether the table has grown, and is now mostly free.
+func (t *Table) IsSparse() bool { return len(t.Words) > 2*firstTableWords && t.inUse < len(t.Words)/4 }
+
+// Trim gives back the free cells at the table's end. It is given the highest of the
+// owner's allocations that is in use, or zeros.
+func (t *Table) Trim(last Cell, n int) {
+	end := max(last.Plus(sizeClass(n)), Cell(0).Plus(t.reserved))
+	for _, g := range t.Globals() {
+		end = max(end, g.Cell().Plus(sizeClass(globalWords)))
+	}
+	top := int(end / gc.WordBytes)
+	if top > len(t.Words)/2 || t.heap.Budget().Room() < 2*max(top, firstTableWords)*gc.WordBytes {
+		return
+	}
+	for class, list := range t.free {
+		t.free[class] = slices.Clone(slices.DeleteFunc(list, func(c Cell) bool { return c >= end }))
+	}
+	t.top, t.Words = top, t.heap.ResizeBuffer(t.Words, top, max(top+top/4, firstTableWords))
+	t.heap.NoteTablesChanged()
 }
 
 func (t *Table) grow(need int) {

@@ -113,6 +113,7 @@ func (m *Machine) takeControl() (result gc.Value) {
 	switch f := m.Callee; {
 	case f.IsPrimitive():
 		result = m.CallBuiltin(PrimitiveOf(f).Fn)
+		m.run.retrying = false
 	case f.Is(gc.KindContinuation):
 		return m.throw(f, m.Values(m.Args...))
 	default:

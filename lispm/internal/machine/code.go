@@ -215,6 +215,28 @@ func (m *Machine) ProcedureOf(closure gc.Value) *Procedure {
 // Units returns the installed code that has not been collected.
 func (m *Machine) Units() []*Unit { return m.code.units.Items() }
 
+// trimCode gives back the end of the table, if most of that is free. Cells never move, so one that is in use keeps all before it.
+func (m *Machine) trimCode() {
+	if !m.Table.IsSparse() {
+		return
+	}
+	last := &Unit{}
+	for _, u := range m.Units() {
+		if u.start > last.start {
+			last = u
+		}
+	}
+	m.Table.Trim(last.start, last.words)
+	c, count := &m.code, len(m.code.procedures)
+	for count > 0 && c.procedures[count-1] == nil {
+		count--
+	}
+	if count < len(c.procedures)/2 {
+		c.procedures, c.free = c.procedures[:count], slices.DeleteFunc(c.free, func(i int) bool { return i >= count })
+		*c, m.tracing = c.clone(), tracing{}
+	}
+}
+
 // free forgets a unit that is dead.
 func (m *Machine) free(u *Unit) {
 	for _, p := range u.Procedures {

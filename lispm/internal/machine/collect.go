@@ -39,7 +39,7 @@ func (m *Machine) CollectInLoop() {
 	m.collect(false)
 }
 
-// CollectAll runs a full collection and gives back unused stack. No activation
+// CollectAll runs a full collection and gives back unused stack and table. No activation
 // may be running, and Callee, Args and Result are dropped. Inside a Run it is
 // like Poll: it does not return if the time runs out.
 func (m *Machine) CollectAll() {
@@ -52,6 +52,7 @@ func (m *Machine) CollectAll() {
 	}
 	m.upkeep.idleStack = idleCollections
 	m.tryCollect(true)
+	m.trimCode()
 	m.ReleaseSpare()
 }
 

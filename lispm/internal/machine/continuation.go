@@ -30,15 +30,25 @@ func (m *Machine) newHeapFrame(entry, next gc.Value, depth, totalWords int, word
 	return f
 }
 
-// moveStackToHeap copies first and unbinds afterwards, so that running out of
-// memory or time leaves the stack as it was.
+// moveStackToHeap lets the frames have the stack's own memory, if it is long and the limit is near.
 func (m *Machine) moveStackToHeap() {
-	count := m.Depth - m.control.BaseDepth
-	if count == 0 {
-		return
+	switch stackBytes := len(m.Stack.Words) * gc.WordBytes; {
+	case m.Stack.Top == 0:
+	case m.Stack.Top < shadow.PageWords || m.Budget().Room() > 8*stackBytes:
+		m.moveFrames()
+	default:
+		m.Replacing(stackBytes, func() {
+			m.moveFrames()
+			m.Stack.Resize(shadow.PageWords)
+			m.setMarks()
+		})
 	}
+}
+
+// moveFrames copies first and unbinds afterwards, so that running out of memory or time leaves the stack as it was.
+func (m *Machine) moveFrames() {
 	c := &m.control
-	if count > 1 {
+	if count := m.Depth - c.BaseDepth; count > 1 {
 		m.Reserve(m.Stack.Top+count*(layout.FrameFields+1), gc.WordBytes+1)
 	}
 	var first, last gc.Value

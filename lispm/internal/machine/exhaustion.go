@@ -6,7 +6,8 @@ import "github.com/shadowlisp/shadowlisp/gc"
 // changing anything is tried once more after a collection. Otherwise the stack
 // is unwound to a guard, which gets an unwind-only error.
 func (m *Machine) recoverMemory(retry bool) gc.Value {
-	if retry && m.Callee.IsPrimitive() && m.run.retriedAt != m.Allocated() {
+	again := m.run.retrying
+	if m.run.retrying = false; retry && m.Callee.IsPrimitive() && !again {
 		m.Result = gc.False
 		if m.tryCollect(true) {
 			return m.tryAgain()
@@ -32,21 +33,14 @@ func (m *Machine) recoverMemory(retry bool) gc.Value {
 	return Transfer
 }
 
-// tryAgain runs Callee, a builtin, after a collection. It may allocate a little
-// before it asks again, so the count that marks its second failure is taken as it fails.
+// tryAgain runs Callee, a builtin, after a collection. One that is not Plain is left to takeControl.
 func (m *Machine) tryAgain() gc.Value {
 	p := PrimitiveOf(m.Callee)
-	if m.run.retriedAt = m.Allocated(); p.Mode != Plain {
+	if m.run.retrying = true; p.Mode != Plain {
 		return Transfer
 	}
-	finished := false
-	defer func() {
-		if !finished {
-			m.run.retriedAt = m.Allocated()
-		}
-	}()
 	result := p.Fn(m, m.Args)
-	if finished = true; result == Transfer {
+	if m.run.retrying = false; result == Transfer {
 		return Transfer
 	}
 	return m.TailCall(MustPrimitive("values"), result)

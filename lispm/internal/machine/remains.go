@@ -73,6 +73,14 @@ func (m *Machine) clearRemains() {
 	}
 }
 
+// LiveDepth is Depth without the remains of a cancelled Run.
+func (m *Machine) LiveDepth() int {
+	if m.remains.level > 0 {
+		return m.remains.depth
+	}
+	return m.Depth
+}
+
 // HasEnded reports whether a coroutine is dead, or will be when a cancelled Run's remains are dropped.
 func (m *Machine) HasEnded(co gc.Value) bool {
 	state := StateOf(co)

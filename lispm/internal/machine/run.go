@@ -30,8 +30,8 @@ type runState struct {
 	hostDepth int // inside this Run
 	// escape is a thunk that goes on leaving, once a Go function has returned.
 	escape gc.Value
-	// retriedAt is the allocation count at which a builtin was last tried again.
-	retriedAt int
+	// retrying is set from when a builtin is tried again until it ends.
+	retrying bool
 	// unwinding is set while a memory error is being made.
 	unwinding bool
 	// The depth, and the count of wind and host extents, at which it began.
@@ -71,7 +71,7 @@ func (m *Machine) runNested(start func() gc.Value) (gc.Value, *Failure) {
 func (m *Machine) runLevel(start func() gc.Value) (gc.Value, *Failure) {
 	run, hostDepth := &m.run, m.HostDepth()
 	m.control.RunLevel++
-	run.hostDepth, run.escape, run.retriedAt, run.unwinding = hostDepth, gc.False, -1, false
+	run.hostDepth, run.escape, run.retrying, run.unwinding = hostDepth, gc.False, false, false
 	m.clearRegisters()
 	next, failure := m.attempt(start, true)
 	for next != nil {
@@ -131,6 +131,7 @@ func (m *Machine) attempt(step func() gc.Value, first bool) (next func() gc.Valu
 					failure.addEntry(m.ProcedureOf(m.Callee))
 				}
 			case raised:
+				m.run.retrying = false
 				next = func() gc.Value { return m.deliver(cause) }
 			case gc.Exhausted:
 				next = func() gc.Value { return m.recoverMemory(cause.Retry && resumable) }

@@ -246,6 +246,7 @@ func TestACancelledRunLeavesItsRemainsToTheNext(t *testing.T) {
 	m.Allowance.Context = ctx
 	_, failure := apply(t, m, fmt.Sprintf(`(lambda (stop) (dive %d stop))`, depth), stop)
 	require.Equal(t, machine.Cancelled, failure.Kind)
+	assert.Zero(t, m.LiveDepth())
 	assert.Len(t, failure.Trace.Frames, machine.TraceEnd)
 	assert.Equal(t, depth+1-machine.TraceEnd, failure.Trace.Omitted)
 	for last := depth + 1; m.Depth > 0; {

@@ -84,4 +84,32 @@ func TestAnIdleMachineIsSmall(t *testing.T) {
 	require.Greater(t, m.Budget().Used(), 4<<20)
 	m.CollectAll()
 	assert.Less(t, m.Budget().Used(), 128<<10)
+
+	const code = `(apply + (map (lambda (f) (f)) (list-tabulate 5000 (lambda (i) (eval (list 'lambda '() i))))))`
+	for range 2 {
+		require.Equal(t, "12497500", written(t, m, code))
+		m.CollectAll()
+		assert.Less(t, m.Budget().Used(), 128<<10, "after code has died")
+		requireAtRest(t, m, "the code")
+	}
+}
+
+// A frame takes more room in the heap than on the stack.
+func TestADeepSwitchFitsOrFails(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, config machine.Config) {
+		config.Depths = machine.Depths{}
+		m := newMachine(t, config, 16<<20)
+		defer m.Close()
+		written(t, m, `(define (deep n switch) (if (= n 0) (switch) (+ 1 (deep (- n 1) switch))))`)
+		for _, program := range []string{
+			`(let ((co (make-coroutine deep))) (resume co %d yield) (resume co 0))`,
+			`(deep %d (lambda () (resume (make-coroutine (lambda () 0)))))`,
+			`(deep %d (lambda () (call/cc (lambda (k) 0))))`,
+		} {
+			assert.Equal(t, "140000", written(t, m, fmt.Sprintf(program, 140_000)))
+			_, failure := evaluate(m, fmt.Sprintf(program, 300_000))
+			require.NotNil(t, failure, program)
+			assert.Equal(t, machine.LimitMemory, failure.Kind, program)
+		}
+	})
 }
