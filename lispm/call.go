@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/shadowlisp/shadowlisp/gc"
+	"github.com/shadowlisp/shadowlisp/lispm/internal/builtin/control"
 	"github.com/shadowlisp/shadowlisp/lispm/internal/expand"
 	"github.com/shadowlisp/shadowlisp/lispm/internal/machine"
 	"github.com/shadowlisp/shadowlisp/lispm/internal/scratch"
@@ -183,6 +184,9 @@ func (m *Machine) runCall(v *visit, c *callTarget, args []any) (_ gc.Value, err 
 				return gc.Unspecified
 			}
 			m.letGo(v.held)
+		}
+		if c.through == control.Resume {
+			return core.ResumeDirectly()
 		}
 		return machine.Transfer
 	})

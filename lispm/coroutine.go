@@ -40,35 +40,34 @@ func (m *Machine) NewCoroutine(procedure any) (co *Coroutine, err error) {
 // one's are the results of the yield. Each call has its own allowance of steps
 // and time. An error or a limit ends this coroutine, and no other.
 func (co *Coroutine) Resume(ctx context.Context, args ...any) (result Value, err error) {
-	err = co.apply(ctx, control.Resume, args, func(word gc.Value) { result = co.machine.valueOf(word) })
-	return result, err
+	return co.apply(ctx, control.Resume, args)
 }
 
 // Close runs the pending dynamic-wind thunks of a coroutine that is waiting, which is then done.
 // It is safe to call twice.
 func (co *Coroutine) Close(ctx context.Context) error {
-	return co.apply(ctx, control.Close, nil, func(gc.Value) {})
+	_, err := co.apply(ctx, control.Close, nil)
+	return err
 }
 
 // Done reports whether the coroutine has returned, failed or been closed.
 func (co *Coroutine) Done() bool { return co.done.Load() }
 
-func (co *Coroutine) apply(ctx context.Context, operation gc.Value, args []any, receive func(gc.Value)) error {
+func (co *Coroutine) apply(ctx context.Context, operation gc.Value, args []any) (result Value, err error) {
 	m := co.machine
-	self := Value{m: m, root: (*root)(co)}
 	var v visit
 	if err := m.arrive(ctx, &v); err != nil {
-		return err
+		return Value{}, err
 	}
 	defer m.leave(&v)
-	word, err := m.runCall(&v, &callTarget{procedure: self, through: operation}, args)
+	word, err := m.runCall(&v, &callTarget{procedure: Value{m: m, root: (*root)(co)}, through: operation}, args)
 	if err == nil {
-		receive(word)
+		result = m.valueOf(word)
 	}
-	if m.core.HasEnded(self.get()) {
+	if m.core.HasEnded(m.core.Pinned(co.pin)) {
 		co.done.Store(true)
 	}
-	return m.conclude(&v, err)
+	return result, m.conclude(&v, err)
 }
 
 // Yield returns the error with which a host function suspends the coroutine that

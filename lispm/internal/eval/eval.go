@@ -38,7 +38,7 @@ func New(m *machine.Machine) machine.Engine { return &engine{Machine: m} }
 func (e *engine) Run() {
 	e.done = false
 	var node ir.Node
-	if e.Resolve() == machine.Finished {
+	if e.Result != machine.Transfer || e.Resolve() == machine.Finished {
 		node = e.returnToCaller()
 	} else {
 		node = e.enter()

@@ -70,6 +70,17 @@ func (m *Machine) ResumeCoroutine(co gc.Value, values []gc.Value) gc.Value {
 	return gc.Unspecified
 }
 
+// ResumeDirectly ends the start of a Run that has set up a TailCall of resume. In the
+// common case it takes that call's step and makes the switch, with no dispatch.
+func (m *Machine) ResumeDirectly() gc.Value {
+	if len(m.Args) > 2 || m.Fuel <= 0 || StateOf(m.Args[0]) != Waiting {
+		return Transfer
+	}
+	m.Fuel--
+	m.CallsSeen = m.Calls
+	return m.ResumeCoroutine(m.Args[0], m.Args[1:])
+}
+
 // Yield ends a Control primitive by suspending the running coroutine. Its resumer is given the values.
 func (m *Machine) Yield(values []gc.Value) gc.Value {
 	switch co := m.control.Coroutine; {

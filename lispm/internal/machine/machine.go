@@ -30,8 +30,8 @@ import (
 type Engine interface {
 	// Install makes an analysed unit runnable and returns the closure of its Main.
 	Install(unit *ir.Unit) gc.Value
-	// Run applies Callee to Args, with no activation running, and goes on until
-	// Return reports the end.
+	// Run applies Callee to Args if Result is Transfer, and otherwise returns Result to the
+	// top frame. No activation is running. It goes on until Return reports the end.
 	Run()
 	// Interrupt suspends the running activation after a panic. It reports
 	// whether the frame can be resumed with the result of the interrupted call.

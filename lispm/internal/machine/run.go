@@ -41,7 +41,7 @@ type runState struct {
 // hostLevelsPerRun is what a call from Go into Lisp counts toward MaxHostDepth.
 const hostLevelsPerRun = 2
 
-// Run calls start as a builtin, and runs the TailCall that it may end with. A
+// Run calls start as a builtin, and runs the TailCall or the resumed coroutine that it may end with. A
 // Nested builtin may call Run again. The result is good until the next Run.
 // Afterwards the stack, the bindings and the dynamic extent are as they were.
 func (m *Machine) Run(start func() gc.Value) (gc.Value, *Failure) {
@@ -145,7 +145,7 @@ func (m *Machine) attempt(step func() gc.Value, first bool) (next func() gc.Valu
 	} else {
 		m.clearRemains()
 	}
-	if m.Result = step(); m.Result == Transfer {
+	if m.Result = step(); m.Result == Transfer || m.inCoroutine() {
 		m.engine.Run()
 	}
 	return nil, nil

@@ -56,10 +56,10 @@ func (e *engine) callClosure(f gc.Value, n int, operands address) bool {
 	return true
 }
 
-// enterQuickly is Enter for a closure that takes just Args, if that needs nothing of the machine.
+// enterQuickly is Enter for a Callee that is a closure, if it takes just Args and that needs nothing of the machine.
 func (e *engine) enterQuickly() bool {
 	m := e.Machine
-	if !m.Callee.IsClosure() || m.Depth > m.DepthMark {
+	if m.Depth > m.DepthMark {
 		return false
 	}
 	table, sp := addressOf(m.Table.Words), e.top()

@@ -35,13 +35,10 @@ func (e *engine) goNative(offset, base, depth int) {
 	c.Resume, e.pc, e.Running = e.tier.runtime.Base+uintptr(offset), inNative, true
 }
 
-// enterNatively is Enter for a closure that has native code, and takes just Args. That code takes
-// the step and checks the limits.
+// enterNatively is Enter for a Callee that is a closure, if it has native code and takes just Args.
+// That code takes the step and checks the limits.
 func (e *engine) enterNatively() bool {
 	m := e.Machine
-	if !m.Callee.IsClosure() {
-		return false
-	}
 	table := addressOf(m.Table.Words)
 	entry, c, args := table+address(m.Callee.Code()), table.context(), m.Args
 	if entry.heat().Entry == 0 || int(entry.header().Arity) != len(args) || len(args) > layout.MaxArgs || m.Fuel <= 0 || !e.tier.mayRun() {

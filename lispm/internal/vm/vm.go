@@ -47,7 +47,9 @@ func (e *engine) Install(unit *ir.Unit) gc.Value {
 
 func (e *engine) Run() {
 	switch {
-	case e.tier != nil && e.enterNatively(), e.enterQuickly():
+	case e.Result != machine.Transfer:
+		e.returnToCaller()
+	case e.Callee.IsClosure() && (e.tier != nil && e.enterNatively() || e.enterQuickly()):
 	case e.Resolve() == machine.Finished:
 		e.returnToCaller()
 	default:
@@ -81,14 +83,14 @@ func (e *engine) Run() {
 }
 
 func (e *engine) enter() {
-	if e.tier == nil || !e.enterNatively() {
+	if e.tier == nil || !e.Callee.IsClosure() || !e.enterNatively() {
 		e.enterBytecode()
 	}
 }
 
 // enterBytecode takes the step and checks the limits. The procedure's first instruction finds its native code, if it has any.
 func (e *engine) enterBytecode() {
-	if e.enterQuickly() {
+	if e.Callee.IsClosure() && e.enterQuickly() {
 		return
 	}
 	if p := e.Enter(); p != nil {
