@@ -133,8 +133,10 @@ func TestTheRoutinesDecodeWhole(t *testing.T) {
 	for _, processor := range []string{"amd64", "arm64"} {
 		encoder := newEncoder(processor)
 		routines := graph.BuildRoutines(encoder)
+		later := newEncoder(processor)
+		routines.BuildPlainPrimitives(later)
 		var starts []int
-		for code, at := encoder.Finish(0), 0; at < len(code); {
+		for code, at := slices.Concat(encoder.Finish(0), later.Finish(encoder.Size())), 0; at < len(code); {
 			text, size := decode(processor, code[at:], at)
 			require.NotEqual(t, "?", text, "%s at %#x", processor, at)
 			starts, at = append(starts, at), at+size

@@ -44,6 +44,8 @@ type Runtime struct {
 	// Base is the address of the arena.
 	Base  uintptr
 	arena *execmem.Arena
+
+	plainPrimitives sync.Once
 }
 
 // Shared returns the process's Runtime, which is made when the first procedure gets hot.
@@ -60,8 +62,19 @@ var Shared = sync.OnceValues(func() (*Runtime, error) {
 	if _, _, err := arena.Install(encoder.Size(), encoder.Finish); err != nil {
 		return nil, err
 	}
-	return &Runtime{routines, arena.Base(), arena}, nil
+	return &Runtime{Routines: routines, Base: arena.Base(), arena: arena}, nil
 })
+
+// AddPlainPrimitives installs their routines, once. If there is no room, Go goes on making those calls.
+func (r *Runtime) AddPlainPrimitives() {
+	r.plainPrimitives.Do(func() {
+		encoder := newEncoder(runtime.GOARCH)
+		link := r.BuildPlainPrimitives(encoder)
+		if _, origin, err := r.arena.Install(encoder.Size(), encoder.Finish); err == nil {
+			link(origin)
+		}
+	})
+}
 
 // Code is a procedure's machine code.
 type Code struct {

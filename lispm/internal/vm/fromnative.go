@@ -128,6 +128,9 @@ func (e *engine) callFor(x *graph.Exit, c *layout.Context) {
 	e.Calls--
 	e.Callee, e.errand = *register(c, graph.ClosureRegister), errand{x, link}
 	setArgs(e.Machine, c, int(*register(c, graph.CountRegister)))
+	if e.Callee.IsPrimitive() && machine.PrimitiveOf(e.Callee).Mode == machine.Plain {
+		e.tier.notePrimitiveCall()
+	}
 	resolution := e.Resolve()
 	if e.errand.exit = nil; e.tier.discards != discards {
 		link = link.WithoutAddress()

@@ -45,7 +45,9 @@ type tier struct {
 	compiled []compiled // by a procedure's index
 	// discards changes whenever code is freed that may be running.
 	discards int
-	stats    machine.NativeStats
+	// primitiveCalls counts those that native code has left to Go, of primitives that it was given as values.
+	primitiveCalls int
+	stats          machine.NativeStats
 }
 
 type compiled struct {
@@ -126,6 +128,14 @@ func (t *tier) compile(p *machine.Procedure) *native.Code {
 	heat.Attempts = min(heat.Attempts+1, maxAttempts)
 	t.stats.Compiled++
 	return code
+}
+
+// notePrimitiveCall has the routines of primitives built once Go has made about as many such calls as that takes.
+func (t *tier) notePrimitiveCall() {
+	const callsPerHotCall = 20
+	if t.primitiveCalls++; t.primitiveCalls == int(t.hotCalls-1)*callsPerHotCall+1 {
+		t.runtime.AddPlainPrimitives()
+	}
 }
 
 func (t *tier) install(p *machine.Procedure, code *native.Code) {

@@ -44,6 +44,10 @@ func (b *routineBuilder) dispatchCall() {
 		each.write()
 		b.begin(next)
 	}
+	b.leaveCallToGo()
+}
+
+func (b *routineBuilder) leaveCallToGo() {
 	b.begin(b.callInGo)
 	b.Move(lir.Assignment{To: ClosureRegister, From: b.callee}, lir.Assignment{To: CountRegister, From: b.count}, lir.Assignment{To: DropRegister, From: b.drop})
 	b.exitTo(&Exit{Reason: Calling})

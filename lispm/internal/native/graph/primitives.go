@@ -2,6 +2,7 @@ package graph
 
 import (
 	"strings"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/shadowlisp/shadowlisp/gc"
@@ -20,7 +21,7 @@ type primitiveRoutine struct {
 	write func()
 }
 
-// The builtins that have routines: those that are an instruction, those that have an intrinsic, by arity, and some of their own.
+// The builtins that have routines: those that are an instruction, and those that have an intrinsic, by arity.
 var (
 	inlinedRoutines = strings.Fields(`+ - * quotient remainder modulo abs square inexact exact->inexact bitwise-and bitwise-ior bitwise-xor
 		car cdr caar cadr cdar cddr caddr cdddr cadddr cons vector-ref vector-length string-ref string-length char->integer
@@ -33,7 +34,7 @@ var (
 	}
 )
 
-func (b *routineBuilder) primitiveRoutines() (all []primitiveRoutine) {
+func (b *routineBuilder) plainPrimitives() (all []primitiveRoutine) {
 	add := func(name string, arity int, write variant) {
 		all = append(all, primitiveRoutine{name, func() {
 			b.expectArgs(arity)
@@ -55,9 +56,7 @@ func (b *routineBuilder) primitiveRoutines() (all []primitiveRoutine) {
 			add(name, arity, func(args []*value) value { return b.intrinsic(name, args)(args) })
 		}
 	}
-	return append(all, primitiveRoutine{"list", b.listOfArguments}, primitiveRoutine{"vector", b.vectorOfArguments},
-		primitiveRoutine{"apply", b.apply}, primitiveRoutine{"%apply-values", b.applyValues},
-		primitiveRoutine{"call/cc", b.callCC}, primitiveRoutine{"call-with-current-continuation", b.callCC})
+	return append(all, primitiveRoutine{"list", b.listOfArguments}, primitiveRoutine{"vector", b.vectorOfArguments})
 }
 
 // inlinedBuiltin writes the first case of a builtin's instruction, and for arithmetic that of two doubles too.
@@ -113,7 +112,7 @@ func (b *routineBuilder) vectorOfArguments() {
 }
 
 // findPrimitive begins Routines.call: it goes to the callee's own routine, if it is a primitive that has one.
-func (b *routineBuilder) findPrimitive(table *[machine.MaxPrimitives]uint32) {
+func (b *routineBuilder) findPrimitive(table *[machine.MaxPrimitives]atomic.Uint32) {
 	other, found := b.NewBlock(), b.NewBlock()
 	b.Into(lir.Address, lir.Scratch, lir.At(ClosureRegister, -gc.PrimitiveByte))
 	b.BranchTest(lir.Scratch, 0xff, lir.NotEqual, other)

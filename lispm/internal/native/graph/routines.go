@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/shadowlisp/shadowlisp/gc"
@@ -27,7 +28,7 @@ type Routines struct {
 	call                                int
 	resumeCoroutine, yieldFromCoroutine int
 	// primitives holds the offset of each primitive's own routine, or 0.
-	primitives [machine.MaxPrimitives]uint32
+	primitives [machine.MaxPrimitives]atomic.Uint32
 
 	exits []*Exit
 }
@@ -43,7 +44,7 @@ func (r *Routines) forCallOf(known gc.Value) int {
 	case "primitives lispm coroutine yield":
 		return r.yieldFromCoroutine
 	}
-	return cmp.Or(int(r.primitives[known.PrimitiveIndex()]), r.call)
+	return cmp.Or(int(r.primitives[known.PrimitiveIndex()].Load()), r.call)
 }
 
 // routineBuilder writes the routines, as one function with many entries.
@@ -58,12 +59,17 @@ type routineBuilder struct {
 	dispatch, callInGo  *lir.Block
 }
 
-// BuildRoutines fills an encoder with the routines.
-func BuildRoutines(encoder lir.Encoder) *Routines {
-	b, r := &routineBuilder{generals: encoder.Generals()}, &Routines{}
+func newRoutineBuilder(encoder lir.Encoder) *routineBuilder {
+	b := &routineBuilder{generals: encoder.Generals()}
 	b.leave, b.returning, b.dispatch, b.callInGo, b.weight = b.NewBlock(), b.NewBlock(), b.NewBlock(), b.NewBlock(), 1
 	b.result, b.callee, b.count, b.drop = b.NewReg(), b.NewReg(), b.NewReg(), b.NewReg()
 	b.state, b.otherwise, b.shared[NeedsMachine] = &state{}, b.callInGo, b.callInGo
+	return b
+}
+
+// BuildRoutines fills an encoder with the routines, but for those of BuildPlainPrimitives.
+func BuildRoutines(encoder lir.Encoder) *Routines {
+	b, r := newRoutineBuilder(encoder), &Routines{}
 	starts := map[*int]*lir.Block{}
 	for _, routine := range []struct {
 		offset *int
@@ -86,25 +92,44 @@ func BuildRoutines(encoder lir.Encoder) *Routines {
 		starts[routine.offset] = b.entry()
 		routine.write()
 	}
-	primitives := map[string]*lir.Block{}
-	for _, routine := range b.primitiveRoutines() {
-		primitives[routine.name] = b.entry()
+	b.assembleWith(r, encoder, []primitiveRoutine{
+		{"apply", b.apply}, {"%apply-values", b.applyValues}, {"call/cc", b.callCC}, {"call-with-current-continuation", b.callCC},
+	})(0)
+	for offset, block := range starts {
+		*offset = block.Offset
+	}
+	return r
+}
+
+// BuildPlainPrimitives fills an encoder with the routines of the primitives that just return a value.
+// Many programs need none. Once the code is installed, link makes r use it; other goroutines may be using r.
+func (r *Routines) BuildPlainPrimitives(encoder lir.Encoder) (link func(origin int)) {
+	b := newRoutineBuilder(encoder)
+	b.leaveCallToGo()
+	b.begin(b.leave)
+	b.JumpFar(r.leave)
+	return b.assembleWith(r, encoder, b.plainPrimitives())
+}
+
+// assembleWith adds the routines of some primitives first. It returns the way to put them in r's table.
+func (b *routineBuilder) assembleWith(r *Routines, encoder lir.Encoder, primitives []primitiveRoutine) func(origin int) {
+	starts := make([]*lir.Block, len(primitives))
+	for i, routine := range primitives {
+		starts[i] = b.entry()
 		b.taking(routine.write)()
 	}
 	if !b.Assemble(encoder, func() bool { return false }) {
 		panic("graph: the routines need too many spill slots")
 	}
-	for offset, block := range starts {
-		*offset = block.Offset
+	return func(origin int) {
+		r.exits = append(r.exits, b.exits...)
+		for _, x := range b.exits {
+			x.settle(origin)
+		}
+		for i, routine := range primitives {
+			r.primitives[machine.MustPrimitive(routine.name).PrimitiveIndex()].Store(uint32(origin + starts[i].Offset))
+		}
 	}
-	for name, block := range primitives {
-		r.primitives[machine.MustPrimitive(name).PrimitiveIndex()] = uint32(block.Offset)
-	}
-	r.exits = b.exits
-	for _, x := range r.exits {
-		x.settle(0)
-	}
-	return r
 }
 
 func (b *routineBuilder) eachFloat(visit func(lir.Reg, lir.Mem)) {
