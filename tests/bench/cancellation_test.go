@@ -52,8 +52,9 @@ var longWork = []struct{ name, setup, form string }{
 	{"waiting-coroutines", `(define all (list-tabulate 1000000 (lambda (i) (let ((co (make-coroutine (lambda () (yield) i)))) (resume co) co))))`, `(collect-garbage)`},
 	{"symbols", `(define (name i) (string->symbol (number->string i))) (define all (list-tabulate 5000000 name))`, `(collect-garbage)`},
 	{"new-symbols", `(define all '()) (define i 0)`, `(begin (set! i (+ i 1)) (set! all (cons (string->symbol (number->string i)) all)))`},
-	{"handles", `(define all (list-tabulate 1000000 (lambda (i) (open-input-string ""))))`, `(collect-garbage)`},
-	{"new-handles", ``, `(begin (list-tabulate 1000000 (lambda (i) (open-input-string ""))) (collect-garbage))`},
+	{"ports", `(define all (list-tabulate 1000000 (lambda (i) (open-input-string ""))))`, `(collect-garbage)`},
+	{"handles", `(define all (list-tabulate 1000000 (lambda (i) (new-handle))))`, `(collect-garbage)`},
+	{"new-handles", ``, `(begin (list-tabulate 1000000 (lambda (i) (new-handle))) (collect-garbage))`},
 	{"code", `(do ((i 0 (+ i 1))) ((= i 500000)) (eval (list 'define (list (string->symbol (number->string i)) 'x) '(list x x))))`, `(collect-garbage)`},
 	{"new-code", `(define i 0)`, `(begin (set! i (+ i 1)) (eval (list 'define (list (string->symbol (number->string i)) 'x) '(list x x))))`},
 }
@@ -63,7 +64,10 @@ var longWork = []struct{ name, setup, form string }{
 func BenchmarkCancellation(b *testing.B) {
 	for _, work := range longWork {
 		b.Run(work.name, func(b *testing.B) {
-			m := limitedMachine(b, lispm.Limits{Memory: 8 << 30, CallDepth: lispm.Unlimited}, work.setup)
+			m := limitedMachine(b, lispm.Limits{Memory: 8 << 30, CallDepth: lispm.Unlimited}, "")
+			require.NoError(b, m.Define("new-handle", func() any { return lispm.View(&struct{ N int }{}) }))
+			_, err := m.Eval(context.Background(), work.setup)
+			require.NoError(b, err)
 			var total, worst time.Duration
 			for i := 0; b.Loop(); i++ {
 				deadline := time.Now().Add(time.Duration(5+i*137%900) * time.Millisecond)
