@@ -8,7 +8,7 @@ import (
 const (
 	// nurserySlack is what may still be allocated young once a collection is due.
 	nurserySlack = 2 << 10
-	// An object of largeBytes or more is never copied once it is old.
+	// An object of largeBytes or more is never copied once it has a run to itself.
 	largeBytes = 32 << 10
 )
 

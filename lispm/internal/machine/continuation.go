@@ -87,7 +87,7 @@ func (m *Machine) moveFrames() {
 	m.setFrames(first)
 }
 
-// setFrames makes a chain of heap frames the whole continuation. The stack is empty, and the marks are yet to be set.
+// replaceFrames makes a chain of heap frames the whole continuation. The stack is empty, and the marks are yet to be set.
 func (m *Machine) replaceFrames(frames gc.Value) {
 	m.control.Frames, m.control.BaseDepth, m.control.BaseWords = frames, 0, 0
 	if frames != gc.False {

@@ -114,10 +114,7 @@ func portArg(m *machine.Machine, v gc.Value, t traits) port {
 
 // openPortArg returns args[i], or else the current input or output port.
 func openPortArg(m *machine.Machine, args []gc.Value, i int, t traits) port {
-	p := port{m, givenOrCurrent(m, args, i, t)}
-	if !machine.IsRecordOf(p.record, m.PeekSlot(portType)) || !p.is(t) {
-		m.WrongType(t.String(), p.record)
-	}
+	p := portArg(m, givenOrCurrent(m, args, i, t), t)
 	if !p.isOpen() {
 		m.Fail("the port is closed:", p.record)
 	}

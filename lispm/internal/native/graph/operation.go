@@ -138,6 +138,13 @@ func (b *builder) elementOf(v, i *value) lir.Mem {
 	return element(object, b.index(i, b.lengthOf(object)))
 }
 
+// octet returns, with no tag, a fixnum that is checked to fit in a byte.
+func (b *builder) octet(v *value) lir.Reg {
+	n := b.tagged(v)
+	b.BranchTest(n, ^int(gc.Fixnum(0xff)), lir.NotEqual, b.miss())
+	return b.OpImm(lir.ShiftRight, n, 2)
+}
+
 func (b *builder) byteOf(object lir.Reg, i *value) lir.Mem {
 	return field(object, 0).Indexed(b.OpImm(lir.ShiftRight, b.index(i, b.lengthOf(object)), 2), 0).Sized(1)
 }
@@ -191,9 +198,7 @@ func (b *builder) access(in *instruction, args []*value) value {
 	case compile.OpByteRef:
 		return inRegister(b.OpImm(lir.ShiftLeft, b.Load(b.byteOf(b.as(args[0], bytevector), args[1])), 2), fixnum)
 	case compile.OpByteSet:
-		place, octet := b.byteOf(b.as(args[0], bytevector), args[1]), b.tagged(args[2])
-		b.BranchTest(octet, ^int(gc.Fixnum(0xff)), lir.NotEqual, b.miss())
-		b.Store(place, b.OpImm(lir.ShiftRight, octet, 2))
+		b.Store(b.byteOf(b.as(args[0], bytevector), args[1]), b.octet(args[2]))
 	case compile.OpCharCode: // the two bits above a character's tag are clear
 		return inRegister(b.OpImm(lir.ShiftRight, b.as(args[0], character), 6), fixnum)
 	case compile.OpField:

@@ -21,11 +21,7 @@ func (b *builder) portIntrinsic(key string, n int) variant {
 	case n == 2 && key == "write-char":
 		return b.putInPort(layout.PortTextual, b.ascii)
 	case n == 2 && key == "write-u8":
-		return b.putInPort(layout.PortBinary, func(v *value) lir.Reg {
-			octet := b.tagged(v)
-			b.BranchTest(octet, ^int(gc.Fixnum(0xff)), lir.NotEqual, b.miss())
-			return b.OpImm(lir.ShiftRight, octet, 2)
-		})
+		return b.putInPort(layout.PortBinary, b.octet)
 	}
 	return nil
 }

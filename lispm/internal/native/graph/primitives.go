@@ -23,14 +23,14 @@ type primitiveRoutine struct {
 
 // The builtins that have routines: those that are an instruction, and those that have an intrinsic, by arity.
 var (
-	inlinedRoutines = strings.Fields(`+ - * quotient remainder modulo abs square inexact exact->inexact bitwise-and bitwise-ior bitwise-xor
+	inlinedRoutines = `+ - * quotient remainder modulo abs square inexact exact->inexact bitwise-and bitwise-ior bitwise-xor
 		car cdr caar cadr cdar cddr caddr cdddr cadddr cons vector-ref vector-length string-ref string-length char->integer
 		eq? eqv? equal? = < <= > >= char=? char<? char>? not null? pair? zero? positive? negative? odd? even? integer? exact-integer?
-		symbol? string? vector? char? number? eof-object?`)
-	intrinsicRoutines = [...][]string{
-		1: strings.Fields(`values length list? reverse boolean? exact symbol->string integer->char
-			char-alphabetic? char-numeric? char-whitespace? char-upper-case? char-lower-case? char-upcase char-downcase`),
-		2: strings.Fields(`max min append memq assq string=? string-append`),
+		symbol? string? vector? char? number? eof-object?`
+	intrinsicRoutines = [...]string{
+		1: `values length list? reverse boolean? exact symbol->string integer->char
+			char-alphabetic? char-numeric? char-whitespace? char-upper-case? char-lower-case? char-upcase char-downcase`,
+		2: `max min append memq assq string=? string-append`,
 	}
 )
 
@@ -47,12 +47,12 @@ func (b *routineBuilder) plainPrimitives() (all []primitiveRoutine) {
 			b.answer(b.tagged(&result))
 		}})
 	}
-	for _, name := range inlinedRoutines {
+	for name := range strings.FieldsSeq(inlinedRoutines) {
 		how := compile.InlinedAs(name)
 		add(name, how.Arity, func(args []*value) value { return b.inlinedBuiltin(name, how, args) })
 	}
 	for arity, names := range intrinsicRoutines {
-		for _, name := range names {
+		for name := range strings.FieldsSeq(names) {
 			add(name, arity, func(args []*value) value { return b.intrinsic(name, args)(args) })
 		}
 	}
@@ -89,7 +89,7 @@ func (b *routineBuilder) inlinedBuiltin(name string, how compile.Inlined, args [
 			b.answer(b.tagged(&result))
 			in.feedback, b.state.room = 0, 0
 		})
-		b.BranchTest(args[0].reg, 3, lir.NotEqual, notFixnum)
+		b.unlessFixnum(args[0].reg, notFixnum)
 	}
 	return write(args)
 }
