@@ -33,6 +33,9 @@ func (b *Budget) Room() int {
 	return math.MaxInt / 4
 }
 
+// SpareRoom is Room without the reserve that a program needs in order to go on.
+func (b *Budget) SpareRoom() int { return b.Room() - b.Bound()/16 }
+
 // Exhausted is the panic value of a request that the budget cannot meet. The
 // heap is sound afterwards.
 type Exhausted struct {
@@ -42,12 +45,11 @@ type Exhausted struct {
 	Retry bool
 }
 
-// Small requests may overdraw the budget a little, so that a program which
-// filled it can still be told to let go.
-const (
-	graceRequest = 64 << 10
-	graceBytes   = 512 << 10
-)
+// GraceBytes is how far small requests may overdraw the budget, so that a program
+// which filled it can still be told to let go.
+const GraceBytes = 512 << 10
+
+const graceRequest = 64 << 10
 
 // maxRequest keeps sizes clear of overflow when there is no limit.
 const maxRequest = 1 << 40
@@ -92,13 +94,13 @@ func (h *Heap) Refund(bytes int) {
 // Budget returns the budget that h draws on.
 func (h *Heap) Budget() *Budget { return h.budget }
 
-// CanCharge reports whether a Charge would leave some of the budget.
-func (h *Heap) CanCharge(bytes int) bool { return goOverhead*bytes < h.budget.Room() }
+// CanCharge reports whether a Charge would leave the budget its reserve.
+func (h *Heap) CanCharge(bytes int) bool { return goOverhead*bytes < h.budget.SpareRoom() }
 
 func (h *Heap) require(bytes int) {
 	room := h.budget.Room()
 	if bytes <= graceRequest {
-		room += graceBytes
+		room += GraceBytes
 	}
 	if bytes > room || bytes > maxRequest || bytes < 0 {
 		panic(Exhausted{Request: bytes})

@@ -94,7 +94,7 @@ func (h *Heap) restartTables() {
 // Suspended reports whether the last Collect was interrupted.
 func (h *Heap) Suspended() bool { return h.suspended }
 
-func (h *Heap) fits() bool { return h.budget.Room() >= h.budget.Bound()/16 }
+func (h *Heap) fits() bool { return h.budget.SpareRoom() >= 0 }
 
 // sliceEnded reports whether to stop, after at least a slice of work.
 func (h *Heap) sliceEnded() bool {

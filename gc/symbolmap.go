@@ -28,6 +28,8 @@ type SymbolEntry[V comparable] struct {
 type shard[V comparable] struct {
 	slots []SymbolEntry[V] // nil once it has been split
 	count int
+	// slack is how many more entries it takes, after it was refused the memory to grow.
+	slack int
 	// children numbers the first of the shards that it was split into.
 	children int
 }
@@ -100,7 +102,8 @@ func (m *SymbolMap[V]) Put(h *Heap, entry SymbolEntry[V]) {
 	switch size := len(s.slots); {
 	case slot.Name != 0:
 		*slot = entry
-	case 8*s.count >= m.load*size && (h.CanCharge(m.bytes(size)) || 16*s.count >= (m.load+8)*size):
+	case 8*s.count >= m.load*size && (h.CanCharge(m.bytes(size)) || 16*(s.count-s.slack) >= (m.load+8)*size):
+		s.slack = size / 16 // so that a machine which is left full still takes a few new names
 		h.Charge(m.bytes(size))
 		if m.grow(s, shift); size >= maxShardSlots/2 {
 			h.setDue() // many shards fill at about the same time, so the client must look at the clock between two
@@ -134,7 +137,7 @@ func (m *SymbolMap[V]) grow(s *shard[V], shift uint) {
 
 func (s *shard[V]) rebuild(size int) {
 	old := s.slots
-	s.slots, s.count = make([]SymbolEntry[V], size), 0
+	s.slots, s.count, s.slack = make([]SymbolEntry[V], size), 0, 0
 	for _, entry := range old {
 		if entry.Name != 0 {
 			s.add(entry)

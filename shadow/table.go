@@ -119,7 +119,7 @@ func (t *Table) grow(need int) {
 	if need*gc.WordBytes > maxTableBytes {
 		panic(gc.Exhausted{Request: need * gc.WordBytes})
 	}
-	spare := min(len(t.Words)/2, t.heap.Budget().Room()/gc.WordBytes/2)
+	spare := min(len(t.Words)/2, t.heap.Budget().SpareRoom()/gc.WordBytes/2)
 	t.Words = t.heap.GrowBuffer(t.Words, max(need, len(t.Words)+spare))
 }
 

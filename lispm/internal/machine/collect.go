@@ -59,7 +59,7 @@ func (m *Machine) CollectAll() {
 func (m *Machine) clearRegisters() { m.Callee, m.Args, m.Result = gc.False, m.Args[:0], gc.False }
 
 func (m *Machine) collect(full bool) {
-	if !m.tryCollect(full) {
+	if !m.tryCollect(full) && !m.mayGoOnFull() {
 		panic(gc.Exhausted{})
 	}
 }
@@ -77,8 +77,12 @@ func (m *Machine) collectFirst() {
 		m.NoteTablesChanged()
 	}
 	m.upkeep.pausedAtLevel = m.control.RunLevel
-	m.collectAtSafePoint(false) // a program that has filled the memory may be about to let go
+	if m.fullness.overdrawn && !m.Suspended() {
+		m.RequestFull()
+	}
+	fits := m.collectAtSafePoint(false)
 	m.upkeep.pausedAtLevel = 0
+	m.admitRun(fits)
 }
 
 func (m *Machine) collectAtSafePoint(full bool) bool {
@@ -100,6 +104,7 @@ func (m *Machine) collectAtSafePoint(full bool) bool {
 		if m.Reclaim != nil && m.Reclaim(!fits) {
 			fits = m.collectOrStop(true)
 		}
+		m.noteFullCollection(fits)
 	}
 	m.Sample(Activity{Collecting: true})
 	m.control.Watermark = m.Depth

@@ -122,12 +122,13 @@ type Machine struct {
 
 	run runState
 	// remains is the start of a Run whose remains are yet to be dropped.
-	remains runStart
-	tracing tracing
-	warned  bool
-	meter   meter
-	upkeep  upkeep
-	timing  timeSampling
+	remains  runStart
+	tracing  tracing
+	warned   bool
+	meter    meter
+	upkeep   upkeep
+	fullness fullness
+	timing   timeSampling
 }
 
 // New returns a machine that draws on the budget.

@@ -34,6 +34,8 @@ type runState struct {
 	retrying bool
 	// unwinding is set while a memory error is being made.
 	unwinding bool
+	// isForm is set until the start of a RunForm is called.
+	isForm bool
 	// The depth, and the count of wind and host extents, at which it began.
 	depth, winders int
 }
@@ -105,7 +107,7 @@ func (m *Machine) begin() {
 		}
 		m.run.hostDepth = m.HostDepth()
 	}
-	if m.refuel() && m.Due() {
+	if m.refuel() && m.Due() || m.fullness.overdrawn {
 		m.collectFirst()
 	}
 }

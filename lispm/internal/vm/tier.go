@@ -102,7 +102,7 @@ func (t *tier) compile(p *machine.Procedure) *native.Code {
 	if t.runtime, err = native.Shared(); err != nil {
 		return t.decline(p, err.Error(), math.MaxUint32)
 	}
-	if !t.CanCharge(p.CodeWords*scratchPerWord + t.Budget().Bound()/16) {
+	if !t.CanCharge(p.CodeWords*scratchPerWord + t.Budget().Bound()/32) {
 		return t.decline(p, noRoom, 100*HotCalls)
 	}
 	code, err := t.runtime.Compile(t.Machine, p)
