@@ -129,3 +129,13 @@ func TestLeakOverCallbacksMeetsTheLimit(t *testing.T) {
 		})
 	}
 }
+
+// While a table grows, the budget is overdrawn by the storage that is about to die, and no more.
+func TestGrownTableIsWithinTheLimit(t *testing.T) {
+	for limit := int64(2 * mebibyte); limit < 8*mebibyte; limit += mebibyte / 2 {
+		m := trusted(t, lispm.EngineNative, onlyMemory(limit))
+		m.meets(lispm.LimitMemory, `(define table (make-hash-table)) (do ((n 0 (+ n 1))) (#f) (hash-table-set! table n n))`)
+		require.NoError(t, m.Collect())
+		assert.Less(t, m.Stats().LiveBytes, limit)
+	}
+}

@@ -10,6 +10,9 @@ type fullness struct {
 	// excused is set once a Run has been let start, or a memory error has been raised.
 	excused  bool
 	reported bool
+	// firstRoom is what the first of them left, if that was negative. The grace is counted from there.
+	firstRoom int
+	seen      bool
 	// overdrawn is set while half of the grace is gone. The other half is kept for RunForm.
 	overdrawn bool
 }
@@ -19,11 +22,17 @@ const smallCallSteps = 10_000
 
 // noteFullCollection is told whether it left enough room.
 func (m *Machine) noteFullCollection(fits bool) {
-	if fits {
-		m.fullness = fullness{}
+	switch f := &m.fullness; {
+	case fits:
+		*f = fullness{}
+	case !f.seen:
+		f.seen, f.firstRoom = true, min(m.Budget().Room(), 0)
+	default:
+		f.overdrawn = m.overdraft() > gc.GraceBytes/2
 	}
-	m.fullness.overdrawn = m.Budget().Room() < -gc.GraceBytes/2
 }
+
+func (m *Machine) overdraft() int { return m.fullness.firstRoom - m.Budget().Room() }
 
 // mayGoOnFull reports whether a collection that left too little room is no error this time.
 func (m *Machine) mayGoOnFull() bool {
@@ -35,7 +44,7 @@ func (m *Machine) admitRun(fits bool) {
 	f := &m.fullness
 	switch {
 	case fits:
-	case f.overdrawn && (!m.run.isForm || m.Budget().Room() < -gc.GraceBytes), f.excused && !m.mayGoOnFull():
+	case f.overdrawn && (!m.run.isForm || m.overdraft() > gc.GraceBytes), f.excused && !m.mayGoOnFull():
 		panic(gc.Exhausted{})
 	default:
 		f.excused = true

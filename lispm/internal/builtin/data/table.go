@@ -183,7 +183,7 @@ func capacityFor(count int) int {
 // limit would be stuck at under half of it, so that one takes its last size at once:
 // the capacity at which all that is held, growing in proportion, is three quarters of the limit.
 func (t table) grow(m *machine.Machine) {
-	capacity, budget, bytes := capacityFor(t.count()), m.Budget(), t.capacity()*entryBytes
+	capacity, budget, bytes := capacityFor(t.count()), m.Budget(), t.entries().Len()*gc.WordBytes+t.Field(layout.TableBuckets).Len()
 	if bound := budget.Bound(); capacity > t.capacity() && bound > 0 && 32*bytes > bound {
 		if scale := 0.75 * float64(bound) / float64(m.InUse()); scale < 4 {
 			capacity = minCapacity + int(float64(t.count())*max(scale, 1.125))
