@@ -66,7 +66,7 @@ func (m *Machine) tailCallsOfBuiltins(from source.Pos) (calls []machine.Activati
 	byName := map[string][]*machine.Procedure{}
 	for _, unit := range m.core.Units() {
 		for _, p := range unit.Procedures {
-			if p.Pos.Known() {
+			if p.Pos.Known() && p.Name != machine.TopLevel { // no program can call an earlier form
 				all, byName[p.Name] = append(all, p), append(byName[p.Name], p)
 			}
 		}
