@@ -155,7 +155,7 @@ func (h *Heap) advance() bool {
 		if !h.inSlices(func() bool { return h.sweepSomeTables(t) }) {
 			return false
 		}
-		h.handles.fullAt = 2 * h.handles.live
+		h.handles.fullAt = 2 * h.handles.size()
 		h.tellSampler(t)
 		f.enter(sweeping)
 	}

@@ -37,7 +37,7 @@ type handleTable struct {
 	young   []int
 	dead    []Resource
 	live    int // that are not Passive
-	fullAt  int // the count at which a full collection falls due
+	fullAt  int // the size at which a full collection falls due
 }
 
 // NewHandle returns an object that stands for r. If it panics with Exhausted, r
@@ -58,11 +58,13 @@ func (h *Heap) NewHandle(r Resource) Value {
 	t.young = append(t.young, index)
 	t.count(r, 1)
 	if len(t.young) >= maxYoungHandles {
-		h.fullDue = h.fullDue || t.live > t.fullAt+2*maxYoungHandles+(h.size()+h.client.RootBytes())/tracedPerHandle
+		h.fullDue = h.fullDue || t.size() > t.fullAt+2*maxYoungHandles+(h.size()+h.client.RootBytes())/tracedPerHandle
 		h.setDue()
 	}
 	return v
 }
+
+func (t *handleTable) size() int { return len(t.entries) - len(t.free) }
 
 func (t *handleTable) count(r Resource, change int) {
 	if _, passive := r.(Passive); !passive {

@@ -69,6 +69,7 @@ func (m *Machine) newProcedure(name string, fn reflect.Value) gc.Value {
 
 func (p *hostProcedure) Name() string { return p.name }
 func (p *hostProcedure) Release()     {}
+func (*hostProcedure) IsPassive()     {}
 func (p *hostProcedure) Clone() gc.Resource {
 	return &hostProcedure{function: p.function, receiver: p.receiver}
 }

@@ -141,6 +141,24 @@ func TestDestructorsRunInsideAnEndlessLoop(t *testing.T) {
 	})
 }
 
+func TestOnlyADestructorMakesALoopCollect(t *testing.T) {
+	m := newSubject(t, lispm.Config{})
+	m.define("twice", func(n int) int { return 2 * n })
+	m.eval("(define (spin n) (when (> n 0) (spin (- n 1))))")
+	collections := func() int64 {
+		require.NoError(t, m.Collect())
+		before := m.Stats().Collections
+		m.eval("(spin 20000000)")
+		return int64(m.Stats().Collections - before)
+	}
+	assert.Zero(t, collections())
+	lease, _ := counted()
+	m.define("lease", lease)
+	assert.Greater(t, collections(), int64(10))
+	m.eval("(define kept (iota 50000))")
+	assert.LessOrEqual(t, collections(), int64(2), "the wait grows with the heap")
+}
+
 func TestAnArgumentLivesAsLongAsItsHostFunctionRuns(t *testing.T) {
 	m := newSubject(t, lispm.Config{})
 	lease, destroyed := counted()

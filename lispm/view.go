@@ -35,6 +35,7 @@ type view struct {
 }
 
 func (v *view) Release()           {}
+func (*view) IsPassive()           {}
 func (v *view) Clone() gc.Resource { return &view{place: v.place} }
 func (v *view) adopt(m *Machine)   { v.m = m }
 

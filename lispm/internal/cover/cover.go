@@ -64,6 +64,7 @@ type engine struct {
 type unitCounters struct{ all []*atomic.Int64 }
 
 func (*unitCounters) Release()             {}
+func (*unitCounters) IsPassive()           {}
 func (u *unitCounters) Clone() gc.Resource { return u }
 
 var countLine = sync.OnceValue(func() gc.Value {

@@ -21,9 +21,10 @@ type upkeep struct {
 }
 
 const (
-	// A loop that allocates nothing still finds dead resources after this many
-	// steps, and as many more as the heap has bytes.
-	resourceSteps = 1 << 18
+	// A loop that allocates nothing still finds dead resources after resourceSteps. With a large
+	// heap it waits longer, since tracing a byte takes about as long as a step of native code.
+	resourceSteps      = 1 << 18
+	stepsPerTracedByte = 16
 	// A mostly unused stack shrinks at once if it is this large, and otherwise
 	// after idleCollections, so that repeated recursion does not regrow it.
 	hugeStackWords  = 4 << 20
@@ -140,7 +141,7 @@ func (m *Machine) TracedBytes() int {
 }
 
 func (m *Machine) resourcesOverdue() bool {
-	return m.HasResources() && m.Steps()-m.upkeep.stepsAtFull > resourceSteps+m.TracedBytes()
+	return m.HasResources() && m.Steps()-m.upkeep.stepsAtFull > max(resourceSteps, stepsPerTracedByte*m.TracedBytes())
 }
 
 func (m *Machine) shrinkBuffers() {

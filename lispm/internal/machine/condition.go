@@ -66,6 +66,9 @@ type Detail struct {
 // Release implements gc.Resource.
 func (*Detail) Release() {}
 
+// IsPassive implements gc.Passive.
+func (*Detail) IsPassive() {}
+
 // Clone implements gc.Resource.
 func (d *Detail) Clone() gc.Resource { return d }
 

@@ -25,6 +25,7 @@ type callLog struct {
 }
 
 func (*callLog) Release()             {}
+func (*callLog) IsPassive()           {}
 func (l *callLog) Clone() gc.Resource { return l }
 
 func init() {

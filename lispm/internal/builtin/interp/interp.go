@@ -44,6 +44,7 @@ type self struct{}
 
 func (self) String() string       { return "#<interp>" }
 func (self) Release()             {}
+func (self) IsPassive()           {}
 func (s self) Clone() gc.Resource { return s }
 
 var selfSlot = machine.NewSlot(func(m *machine.Machine) gc.Value { return m.NewHandle(self{}) })

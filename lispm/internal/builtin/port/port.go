@@ -77,6 +77,7 @@ func (p port) isOpenFile() bool {
 type detached struct{}
 
 func (detached) Release()           {}
+func (detached) IsPassive()         {}
 func (detached) Clone() gc.Resource { return detached{} }
 
 func isPort(m *machine.Machine, v gc.Value, t traits) bool {

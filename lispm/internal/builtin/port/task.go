@@ -151,5 +151,8 @@ func writeAll(w io.Writer, data []byte) error {
 // Release implements gc.Resource, for the stalled write of a standard port.
 func (*sink) Release() {}
 
+// IsPassive implements gc.Passive.
+func (*sink) IsPassive() {}
+
 // Clone implements gc.Resource.
 func (*sink) Clone() gc.Resource { return detached{} }

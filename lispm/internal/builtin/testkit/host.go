@@ -35,6 +35,9 @@ type Host struct {
 // Release implements gc.Resource.
 func (*Host) Release() {}
 
+// IsPassive implements gc.Passive.
+func (*Host) IsPassive() {}
+
 // Clone implements gc.Resource.
 func (h *Host) Clone() gc.Resource { return h }
 
@@ -42,6 +45,7 @@ func (h *Host) Clone() gc.Resource { return h }
 type place struct{ source.Pos }
 
 func (*place) Release()             {}
+func (*place) IsPassive()           {}
 func (p *place) Clone() gc.Resource { return p }
 
 var (
