@@ -3,6 +3,9 @@ GOLANGCI_LINT := $(CURDIR)/bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 WAZERO_VERSION := v1.12.0
 WAZERO := $(CURDIR)/bin/wazero-$(WAZERO_VERSION)
 
+# Builds with the same flags share Go's cache.
+export GOFLAGS += -trimpath
+
 .PHONY: build test test-long test-wasi test-arm64 test-dist dist race lint vet bench bench-peers fuzz reference
 
 # With no cgo the command is static, and starts sooner.
@@ -19,21 +22,21 @@ test-long:
 	$(MAKE) -j2 test-wasi test-dist
 
 # Native code for arm64, under Debian's qemu-user-static. An emulator shows no speed, and has no instruction cache to get wrong.
-ON_ARM64 = GOARCH=arm64 go test -trimpath -count=1 -short -exec qemu-aarch64-static
+ON_ARM64 = GOARCH=arm64 go test -count=1 -short -exec qemu-aarch64-static
 test-arm64:
 	$(ON_ARM64) ./lispm/internal/native
 	$(ON_ARM64) ./tests/differential -run 'HotPrograms|RandomPrograms' -programs 20
 	$(ON_ARM64) ./lispm/internal/robustness -run 'Opcode'
 	$(ON_ARM64) ./lispm -run 'Native|HotCode|NotDisturbed|Coroutine'
-	GOARCH=arm64 go build -trimpath -o bin/lispm-arm64 ./cmd/lispm
+	GOARCH=arm64 go build -o bin/lispm-arm64 ./cmd/lispm
 	qemu-aarch64-static bin/lispm-arm64 test --native eager tests/lisp
 	qemu-aarch64-static bin/lispm-arm64 --stats examples/fib-1000000.lispm 2>&1 | grep 'compiled natively  *[1-9]'
 
-# The Lisp suites, a time limit and deep source, on the command built for WebAssembly.
+# The Lisp suites but for the slower ones on space, a time limit and deep source, on the command built for WebAssembly.
 ON_WASI = $(WAZERO) run -cachedir bin/wazero-cache -mount .:/ bin/lispm.wasm
 test-wasi: $(WAZERO)
-	GOOS=wasip1 GOARCH=wasm go build -trimpath -o bin/lispm.wasm ./cmd/lispm
-	$(ON_WASI) test tests/lisp
+	GOOS=wasip1 GOARCH=wasm go build -o bin/lispm.wasm ./cmd/lispm
+	$(ON_WASI) test tests/lisp/*.cases tests/lisp/srfi-64-test.scm tests/lisp/space-test.scm
 	$(ON_WASI) --timeout 100ms -e '(let loop () (loop))' 2>&1 | grep 'time limit exceeded'
 	$(ON_WASI) -e "(eval (fold (lambda (i form) (list '+ 1 form)) 0 (iota 9000)))" 2>&1 | grep 'host stack limit'
 

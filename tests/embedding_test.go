@@ -23,14 +23,11 @@ func TestTheAPIBuildsForEveryPlatform(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it compiles the standard library for each platform")
 	}
-	for system, architectures := range map[string][]string{
-		"linux": {"amd64", "arm64"}, "darwin": {"amd64", "arm64"}, "windows": {"amd64", "arm64"}, "wasip1": {"wasm"},
-	} {
-		for _, architecture := range architectures {
-			t.Run(system+"/"+architecture, func(t *testing.T) {
-				goTool(t, repositoryRoot, []string{"GOOS=" + system, "GOARCH=" + architecture}, "build", "-trimpath", "./lispm") // as make dist does, which shares the cache
-			})
-		}
+	// No file is for one pair of system and processor, so each of those once is enough. The Makefile builds the same pairs.
+	for system, architecture := range map[string]string{"linux": "arm64", "darwin": "arm64", "windows": "amd64", "wasip1": "wasm"} {
+		t.Run(system+"/"+architecture, func(t *testing.T) {
+			goTool(t, repositoryRoot, []string{"GOOS=" + system, "GOARCH=" + architecture}, "build", "-trimpath", "./lispm")
+		})
 	}
 }
 

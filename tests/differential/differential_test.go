@@ -10,6 +10,7 @@ import (
 	"flag"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -82,16 +83,17 @@ func classify(e *lispm.Error) string {
 
 // observe evaluates each form in turn, going on after an error as a REPL does.
 // It stops at a limit, since the work done by then may differ.
-func observe(t *testing.T, config lispm.Config, forms []value) (observations []observation) {
+func observe(t *testing.T, config lispm.Config, texts []string, collecting bool) (observations []observation) {
 	var output strings.Builder
 	config.Stdout, config.Limits = &output, lispm.Limits{Steps: 30_000}
 	m, err := lispm.New(config)
 	require.NoError(t, err)
 	defer m.Close()
 	line := 1
-	for _, form := range forms {
-		output.Reset()
-		text := layOut(form, "")
+	for _, text := range texts {
+		if output.Reset(); collecting {
+			require.NoError(t, m.Collect())
+		}
 		v, err := m.EvalSource(context.Background(), lispm.Source{Name: "random.scm", Text: text, Line: line, Interactive: true})
 		line += strings.Count(text, "\n") + 1
 		var seen observation
@@ -125,21 +127,25 @@ type disagreement struct{ topic, detail string }
 
 // check also returns how many forms the oracle vouched for.
 func check(t *testing.T, forms []value) (found disagreement, predicted int) {
-	reference := observe(t, configurations[0], forms)
+	var texts []string
+	for _, form := range forms {
+		texts = append(texts, layOut(form, ""))
+	}
+	reference := observe(t, configurations[0], texts, false)
 	for _, seen := range reference {
 		if strings.Contains(seen.report, "bad syntax") || strings.Contains(seen.report, "internal error") {
 			return disagreement{seen.result, seen.report}, 0
 		}
 	}
 	for _, config := range configurations[1:] {
-		observations := observe(t, config, forms)
+		observations := observe(t, config, texts, false)
 		if len(observations) != len(reference) {
 			return disagreement{describe(config) + " meets a limit in another form", ""}, 0
 		}
 		for i, seen := range observations {
 			if detail := fmt.Sprintf("form %d\n eval: %+v\nother: %+v", i+1, reference[i], seen); seen.outcome != reference[i].outcome {
 				return disagreement{describe(config) + " has another outcome", detail}, 0
-			} else if seen != reference[i] {
+			} else if seen != reference[i] && (seen.counters != reference[i].counters || !agreeOnceCollected(t, config, texts[:i+1])) {
 				return disagreement{describe(config) + " has another report or count", detail}, 0
 			}
 		}
@@ -150,6 +156,12 @@ func check(t *testing.T, forms []value) (found disagreement, predicted int) {
 		}
 	}
 	return disagreement{}, predicted
+}
+
+// agreeOnceCollected is for two reports that differ. An error in a builtin that was
+// tail-called names the calls that are possible, and dead code adds to those.
+func agreeOnceCollected(t *testing.T, config lispm.Config, texts []string) bool {
+	return slices.Equal(observe(t, configurations[0], texts, true), observe(t, config, texts, true))
 }
 
 func gist(o outcome) string {

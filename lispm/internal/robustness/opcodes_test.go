@@ -94,7 +94,7 @@ func opcodeMachine(t *testing.T, config machine.Config, warmUp string) (m *machi
 	}
 	written(t, m, `(define makers (vector`+makers+`))`)
 	written(t, m, `(define (try-all a b) (map (lambda (f) (try f (a) (b))) procedures))`)
-	written(t, m, `(do ((i 0 (+ i 1))) ((= i 3)) (try-all `+warmUp+`))`)
+	written(t, m, `(do ((i 0 (+ i 1))) ((= i 4)) (try-all `+warmUp+`))`)
 	return m, append(names, "classic +", "classic -")
 }
 
