@@ -57,14 +57,16 @@ func (h *Heap) Collect(full bool) bool {
 	if h.tablesChanged {
 		h.restartTables()
 	}
-	// What was marked before an interruption may have died since.
+	// What was marked before an interruption may have died since. So one that leaves too
+	// little room is repeated, but only once while nothing else runs, or short calls would never end it.
 	stale := h.full.phase > clearing
 	h.thorough = h.thorough || full && !stale
 	h.suspended = !h.advance()
-	if stale && !h.suspended && (full || !h.fits()) {
-		h.thorough = true
+	if stale && !h.suspended && (full || !h.fits() && !h.repeating) {
+		h.thorough, h.repeating = true, true
 		h.suspended = !h.advance()
 	}
+	h.repeating = h.repeating && h.suspended
 	h.collecting, h.due, h.tablesChanged = false, h.suspended, false
 	if !h.suspended {
 		h.stats.Collections++
@@ -83,6 +85,7 @@ func (h *Heap) Collect(full bool) bool {
 
 // restartTables takes a suspended collection back to the start of what depends on the tables.
 func (h *Heap) restartTables() {
+	h.repeating = false
 	switch f := &h.full; f.phase {
 	case marking, pruning:
 		*f = fullCollection{phase: clearing, wastedBytes: f.wastedBytes}

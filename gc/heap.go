@@ -62,6 +62,7 @@ type Heap struct {
 	due             bool
 	fullDue         bool
 	thorough        bool // the full collection was asked for
+	repeating       bool // it repeats one that was interrupted
 	collecting      bool
 	suspended       bool
 	uninterruptible bool

@@ -41,6 +41,9 @@ func (h *Heap) Unpin(p Pin) {
 	h.pins.free = append(h.pins.free, p)
 }
 
+// Pins counts those that have not ended.
+func (h *Heap) Pins() int { return len(h.pins.values) - len(h.pins.free) }
+
 func (t *pinTable) traceYoung(tracer *Tracer) {
 	for _, p := range t.young {
 		tracer.Visit(&t.values[p])

@@ -65,9 +65,12 @@ func (m *Machine) DefineLibrary(name string, exports map[string]any) error {
 // Undefine forgets a global definition: the name is unbound, or built in, again.
 // Code that uses it already keeps its value.
 func (m *Machine) Undefine(name string) error {
-	return m.convert(context.Background(), name, func() *mismatch {
-		expand.Undefine(m.core, expand.Main(m.core), m.core.Intern(name))
-		return nil
+	return m.enter(context.Background(), func() error {
+		m.core.ExpectLettingGo()
+		return m.runConversion(name, func() *mismatch {
+			expand.Undefine(m.core, expand.Main(m.core), m.core.Intern(name))
+			return nil
+		})
 	})
 }
 

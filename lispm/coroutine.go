@@ -60,6 +60,9 @@ func (co *Coroutine) apply(ctx context.Context, operation gc.Value, args []any) 
 		return Value{}, err
 	}
 	defer m.leave(&v)
+	if operation == control.Close {
+		m.core.ExpectLettingGo()
+	}
 	word, err := m.runCall(&v, &callTarget{procedure: Value{m: m, root: (*root)(co)}, through: operation}, args)
 	if err == nil {
 		result = m.valueOf(word)

@@ -152,9 +152,11 @@ func (s *script) compileNext() gc.Value { return s.Next(s.m.core, expand.Main(s.
 // value is good until the next Run.
 func (s *script) runNext(starting func()) (v gc.Value, more bool, err error) {
 	core := s.m.core
-	v, failure := core.RunForm(func() gc.Value {
+	core.ExpectLettingGo()
+	v, failure := core.Run(func() gc.Value {
 		thunk := s.compileNext()
 		if more = thunk != gc.EOF; !more {
+			core.FailIfStillFull()
 			return gc.Unspecified
 		}
 		starting()

@@ -102,6 +102,73 @@ func TestLeakOverSmallCallsMeetsTheLimit(t *testing.T) {
 	}
 }
 
+// Each hoarder returns a step that keeps more, and what lets go of it all.
+func TestOverdrawnMachineRecovers(t *testing.T) {
+	for name, hoarder := range map[string]func(m machine) (step func() error, letGo func()){
+		"released values": func(m machine) (func() error, func()) {
+			var kept []lispm.Value
+			return func() error {
+					v, err := m.Call(t.Context(), "make-vector", 100)
+					kept = append(kept, v)
+					return err
+				}, func() {
+					for _, v := range kept {
+						v.Release()
+					}
+				}
+		},
+		"closed coroutines": func(m machine) (func() error, func()) {
+			var kept []*lispm.Coroutine
+			waiter, err := m.Eval(t.Context(), `(import (lispm coroutine)) (lambda () (cons (make-vector 100) (yield)))`)
+			require.NoError(t, err)
+			return func() error {
+					co, err := m.NewCoroutine(waiter)
+					if err == nil {
+						kept = append(kept, co)
+						_, err = co.Resume(t.Context())
+					}
+					return err
+				}, func() {
+					for _, co := range kept {
+						require.NoError(t, co.Close(t.Context()))
+					}
+				}
+		},
+		"an undefined name": func(m machine) (func() error, func()) {
+			m.value(`(define keep (let ((all '())) (lambda () (set! all (cons (make-vector 100) all)))))`)
+			return func() error { return m.CallInto(t.Context(), nil, "keep") }, func() { require.NoError(t, m.Undefine("keep")) }
+		},
+	} {
+		m := trusted(t, lispm.EngineNative, onlyMemory(2*mebibyte))
+		step, letGo := hoarder(m)
+		for range 4000 {
+			_ = step()
+		}
+		before := m.Stats().Collections
+		for range 100 {
+			requireLimit(t, lispm.LimitMemory, step())
+		}
+		assert.Equal(t, before, m.Stats().Collections, "%s: a refusal costs no collection", name)
+		letGo()
+		assert.NoError(t, m.CallInto(t.Context(), nil, "make-list", 20000), name)
+	}
+}
+
+// The form is taken though the collection that it starts with is the one that finds the limit passed.
+func TestFormMayLetGoBeforeAnyError(t *testing.T) {
+	fill := func(most int) (m machine, calls int) {
+		m = trusted(t, lispm.EngineVM, onlyMemory(2*mebibyte))
+		m.value(leak)
+		for calls < most && m.CallInto(t.Context(), nil, "keep") == nil {
+			calls++
+		}
+		return m, calls
+	}
+	_, calls := fill(mebibyte)
+	m, _ := fill(calls)
+	assert.Equal(t, "20000", m.value(`(set! all #f) (length (make-list 20000))`))
+}
+
 func TestLeakOverUnheededFormsStops(t *testing.T) {
 	const limit = 2 * mebibyte
 	m := trusted(t, lispm.EngineVM, onlyMemory(limit))

@@ -78,12 +78,10 @@ func (m *Machine) collectFirst() {
 		m.NoteTablesChanged()
 	}
 	m.upkeep.pausedAtLevel = m.control.RunLevel
-	if m.fullness.overdrawn && !m.Suspended() {
-		m.RequestFull()
-	}
 	fits := m.collectAtSafePoint(false)
-	m.upkeep.pausedAtLevel = 0
-	m.admitRun(fits)
+	if m.upkeep.pausedAtLevel = 0; !fits {
+		m.admitFull()
+	}
 }
 
 func (m *Machine) collectAtSafePoint(full bool) bool {

@@ -16,7 +16,7 @@ func (m *Machine) recoverMemory(retry bool) gc.Value {
 	if retry && m.Callee.IsPrimitive() && m.Reclaim != nil && m.Reclaim(true) && m.tryCollect(true) {
 		return m.tryAgain()
 	}
-	m.fullness.excused, m.fullness.reported = true, true
+	m.fullness.noteMemoryError()
 	failure := m.locate(&Failure{Kind: LimitMemory, Raised: gc.Unbound, Message: m.memoryMessage()})
 	guard := gc.False
 	if !m.run.unwinding && m.Handlers() != gc.Nil {

@@ -34,8 +34,8 @@ type runState struct {
 	retrying bool
 	// unwinding is set while a memory error is being made.
 	unwinding bool
-	// isForm is set until the start of a RunForm is called.
-	isForm bool
+	// lettingGo lasts from ExpectLettingGo to the end of the outermost Run.
+	lettingGo bool
 	// The depth, and the count of wind and host extents, at which it began.
 	depth, winders int
 }
@@ -84,7 +84,7 @@ func (m *Machine) runLevel(start func() gc.Value) (gc.Value, *Failure) {
 		m.dropRemains()
 	}
 	if m.control.RunLevel--; m.control.RunLevel == 0 {
-		run.escape = gc.False
+		run.escape, run.lettingGo = gc.False, false
 	}
 	m.takeBackFuel()
 	m.ascendTo(hostDepth)
@@ -107,8 +107,11 @@ func (m *Machine) begin() {
 		}
 		m.run.hostDepth = m.HostDepth()
 	}
-	if m.refuel() && m.Due() || m.fullness.overdrawn {
+	if m.refuel() && m.Due() {
 		m.collectFirst()
+	}
+	if m.fullness.overdrawn {
+		m.admitOverdrawn()
 	}
 }
 

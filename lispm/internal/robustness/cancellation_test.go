@@ -142,6 +142,23 @@ func TestShortCallsFinishALongCollection(t *testing.T) {
 	})
 }
 
+func TestShortCallsFinishACollectionThatLeavesNoRoom(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, config machine.Config) {
+		m := newMachine(t, config, 8<<20)
+		defer m.Close()
+		_, failure := evaluate(m, `(begin (define all '()) (let loop () (set! all (cons (make-vector 20) all)) (loop)))`)
+		require.Equal(t, machine.LimitMemory, failure.Kind)
+		m.RequestFull()
+		calls := 0
+		for ; failure != nil; calls++ {
+			m.Allowance.Context, m.Allowance.StepsUsed = impatient{context.Background(), m, m.Stats().Scanned + 50_000}, 0
+			_, failure = evaluate(m, `(set! all #f)`)
+			require.Less(t, calls, 200)
+		}
+		assert.Greater(t, calls, 10)
+	})
+}
+
 // Every kind of table is longer than a call's patience, and the host pins a value between any two calls.
 func TestShortCallsGetThroughLongTables(t *testing.T) {
 	const patience = 30_000
