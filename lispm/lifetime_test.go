@@ -149,7 +149,7 @@ func TestOnlyADestructorMakesALoopCollect(t *testing.T) {
 		require.NoError(t, m.Collect())
 		before := m.Stats().Collections
 		m.eval("(spin 20000000)")
-		return int64(m.Stats().Collections - before)
+		return m.Stats().Collections - before
 	}
 	assert.Zero(t, collections())
 	lease, _ := counted()
