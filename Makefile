@@ -16,7 +16,7 @@ build:
 test:
 	go test -count=1 -short ./...
 
-# All of make test, and the soak tests, eager collection, every pair of boundary operands and the builds for other platforms.
+# All of make test, and the soak tests, eager collection, the suites on space under every engine, every pair of boundary operands and the builds for other platforms.
 test-long:
 	go test -count=1 -timeout 20m ./...
 	$(MAKE) -j2 test-wasi test-dist

@@ -1,10 +1,12 @@
 package tests
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func TestLispSuites(t *testing.T) {
@@ -14,7 +16,13 @@ func TestLispSuites(t *testing.T) {
 				t.Skip("a collection at every step takes several times as long")
 			}
 			t.Parallel()
-			got := call{args: strings.Fields("test tests/lisp " + mode), dir: repositoryRoot}.run(t)
+			suites := []string{"lisp"}
+			if testing.Short() && mode != "--engine=native" { // the suites on space are nearly all of the time
+				var err error
+				suites, err = filepath.Glob("lisp/*.cases")
+				require.NoError(t, err)
+			}
+			got := call{args: append(strings.Fields("test "+mode), suites...)}.run(t)
 			assert.Regexp(t, `^[1-9]\d* passed, 0 failed\n$`, got.stdout)
 			assert.Empty(t, got.stderr)
 			assert.Zero(t, got.status)
