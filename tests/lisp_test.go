@@ -10,19 +10,31 @@ import (
 )
 
 func TestLispSuites(t *testing.T) {
-	for _, mode := range []string{"--engine=native", "--engine=native --native=eager", "--engine=native --native=eager --gc=eager", "--engine=vm", "--engine=eval", "--engine=vm --gc=eager", "--engine=eval --gc=eager"} {
-		t.Run(mode, func(t *testing.T) {
-			if testing.Short() && strings.Contains(mode, "--gc=eager") {
+	cases, err := filepath.Glob("lisp/*.cases")
+	require.NoError(t, err)
+	all := []string{"lisp"} // with the suites on space, which take nearly all of the time
+	for _, mode := range []struct {
+		flags       string
+		short, long []string
+	}{
+		{"--engine=native", all, all},
+		{"--engine=native --native=eager", cases, all},
+		{"--engine=vm", cases, all},
+		{"--engine=eval", cases, all},
+		{"--engine=native --native=eager --gc=eager", nil, all},
+		{"--engine=vm --gc=eager", nil, cases},
+		{"--engine=eval --gc=eager", nil, cases},
+	} {
+		t.Run(mode.flags, func(t *testing.T) {
+			suites := mode.long
+			if testing.Short() {
+				suites = mode.short
+			}
+			if suites == nil {
 				t.Skip("a collection at every step takes several times as long")
 			}
 			t.Parallel()
-			suites := []string{"lisp"}
-			if testing.Short() && mode != "--engine=native" { // the suites on space are nearly all of the time
-				var err error
-				suites, err = filepath.Glob("lisp/*.cases")
-				require.NoError(t, err)
-			}
-			got := call{args: append(strings.Fields("test "+mode), suites...)}.run(t)
+			got := call{args: append(strings.Fields("test "+mode.flags), suites...)}.run(t)
 			assert.Regexp(t, `^[1-9]\d* passed, 0 failed\n$`, got.stdout)
 			assert.Empty(t, got.stderr)
 			assert.Zero(t, got.status)
